@@ -4,7 +4,7 @@ import importlib as _importlib
 from typing import Any as _Any
 
 from . import mp
-from ._limits import limits
+from ._numbers.limits import limits
 from .functions import (
     evaluate,
     hyp0f1,

@@ -4,10 +4,13 @@ import re
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from . import _batch, _gradient, _report, _small, _terms
-from ._call import Call, Options, natural, parameter_list
+from ._calls import matrix_gradient as _gradient
+from ._calls import report, terms
+from ._calls import shortcut as _small
+from ._calls import tabulation as _batch
+from ._calls.call import Call, Options, natural, parameter_list
+from ._calls.table import EVERYTHING
 from ._methods import rows
-from ._table import EVERYTHING
 from .result import Result
 
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -66,14 +69,14 @@ def _value(upper: Any, lower: Any, x: Any, y: Any, options: tuple[Any, ...], nam
     if y is None and (row := _small.solve(upper, lower, x, options)) is not None:
         return row[rows.VALUE]
     call = Call(upper, lower, x, y, Options(*options).checked())
-    return _report.values(call, _batch.tabulate(call, [rows.VALUE]), name)
+    return report.values(call, _batch.tabulate(call, [rows.VALUE]), name)
 
 
 def _logarithm(upper: Any, lower: Any, x: Any, y: Any, options: tuple[Any, ...]) -> Any:
     if y is None and (row := _small.solve(upper, lower, x, options)) is not None:
         return row[rows.LOG_ABS]
     call = Call(upper, lower, x, y, Options(*options).checked())
-    return _report.logarithms(call, _batch.tabulate(call, [rows.LOG_ABS, rows.SIGN]))
+    return report.logarithms(call, _batch.tabulate(call, [rows.LOG_ABS, rows.SIGN]))
 
 
 @_documented
@@ -452,7 +455,7 @@ def evaluate(
     options = Options(alpha, method, degree, rtol, workers, on_error, gradient).checked()
     call = Call(parameter_list(upper, "upper"), parameter_list(lower, "lower"), x, y, options)
     table = _batch.tabulate(call, EVERYTHING)
-    return _report.result(call, table, _gradient.of_argument(call, table) if gradient else None)
+    return report.result(call, table, _gradient.of_argument(call, table) if gradient else None)
 
 
 @_documented
@@ -486,6 +489,4 @@ def series_terms(
            [1. , 0. , 0. , 0. ]])
     """
     options = Options(alpha, method, natural(degree, "degree")).checked()
-    return _terms.tabulate(
-        Call(parameter_list(upper, "upper"), parameter_list(lower, "lower"), x, y, options)
-    )
+    return terms.tabulate(Call(parameter_list(upper, "upper"), parameter_list(lower, "lower"), x, y, options))

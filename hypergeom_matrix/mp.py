@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from . import _call
-from ._limits import WAY_OUT, Budget
+from ._calls import call
+from ._choice.solve import solve
 from ._numbers.exact import context, exact
-from ._solve import solve
+from ._numbers.limits import WAY_OUT, Budget
 from .result import ConvergenceError
 from .spectrum import Spectrum
 
@@ -57,7 +57,7 @@ def hyppfq(
     """
     import mpmath
 
-    if (dps := _call.natural(dps, "dps")) < 1:
+    if (dps := call.natural(dps, "dps")) < 1:
         raise ValueError("dps must be at least 1")
     upper, lower = _numbers(upper, "the upper parameters"), _numbers(lower, "the lower parameters")
     values, counts = _eigenvalues(x, "x")
@@ -68,9 +68,9 @@ def hyppfq(
             raise ValueError(
                 f"x and y must have the same size, but they have {sum(counts)} and {len(second)} eigenvalues"
             )
-    alpha = _call.read_alpha(_number(alpha, "alpha"))
-    degree = None if degree is None else _call.natural(degree, "degree")
-    series = _call.exact_series(upper, lower, alpha, values, counts, second, degree)
+    alpha = call.read_alpha(_number(alpha, "alpha"))
+    degree = None if degree is None else call.natural(degree, "degree")
+    series = call.exact_series(upper, lower, alpha, values, counts, second, degree)
     estimate, obstacle = solve(series.grouped(), "auto", dps + 1, Budget(), widen=False)
     if obstacle or estimate is None:
         raise ConvergenceError(f"{dps} digits are out of reach: {obstacle}; ask for fewer, or {WAY_OUT}")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._methods import laplace_rank_one
+from ._methods.laplace import rank_one as laplace_rank_one
 from .result import ConvergenceError
 
 

@@ -14,8 +14,9 @@ import numba
 import numpy as np
 
 import hypergeom_matrix as hm
-from hypergeom_matrix._bulk.recurrence import WIDTH
-from hypergeom_matrix._methods import lattice, recurrence_batch
+from hypergeom_matrix._methods.recurrence import batch_kernel as recurrence_batch
+from hypergeom_matrix._methods.recurrence import lattice
+from hypergeom_matrix._methods.recurrence.batch import WIDTH
 from hypergeom_matrix._numbers.arithmetic import compiled
 from hypergeom_matrix._numbers.ops import fma, views
 

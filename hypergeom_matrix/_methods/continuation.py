@@ -10,15 +10,15 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from .. import _growth
-from .._compile import generic
-from .._limits import SLICE, Budget
 from .._numbers.arithmetic import Arithmetic
+from .._numbers.compile import generic
 from .._numbers.exact import context, modulus, to_complex
+from .._numbers.limits import SLICE, Budget
 from .._numbers.ops import anywhere, below, fma, larger, size, views, zero
-from .._series import Series
-from . import lattice as lattices
-from . import recurrence
+from .._series import growth
+from .._series.series import Series
+from .recurrence import lattice as lattices
+from .recurrence import single as recurrence
 from .tally import EXPONENT, Request, Sum, unit_of
 
 _REACH = 0.36  # of the distance to the nearest singular point
@@ -165,7 +165,7 @@ def evaluate(series: Series, arithmetic: Arithmetic, request: Request, budget: B
     start = recurrence.System(inner, arithmetic)
     lattice = start.lattice
     digits = arithmetic.digits + 2 + 2 * lattice.levels
-    floor = _growth.last_rise(inner, digits) + 2 * lattice.levels
+    floor = growth.last_rise(inner, digits) + 2 * lattice.levels
     first, total, gauge = recurrence.run(inner, start, Request(digits, floor, 0), budget, lattice.states)
     if not ctx.isfinite(first.value) or budget.work <= 0:
         return Sum(ctx.nan)

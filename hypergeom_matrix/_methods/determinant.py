@@ -8,11 +8,11 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from .._limits import Budget
 from .._numbers.arithmetic import Arithmetic
 from .._numbers.exact import Exact, context, modulus, to_complex, to_mp
-from .._series import Series, first_zero
-from . import recurrence
+from .._numbers.limits import Budget
+from .._series.series import Series, first_zero
+from .recurrence import single as recurrence
 from .tally import Request, Sum
 
 

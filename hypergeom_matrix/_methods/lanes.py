@@ -6,7 +6,7 @@ The notes follow two gauges in one array: the one in use, and a copy of the firs
 import math
 from typing import Any
 
-from .._compile import generic
+from .._numbers.compile import generic
 from .._numbers.ops import get_lane, narrow, wide
 from . import rows
 from .tally import BEFORE, DEGREE, EXPONENT, LAST, MAGNITUDE, MOMENT, SLOTS, UNIT, rounding_of, tail_of

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from .._compile import generic
 from .._numbers.arithmetic import Arithmetic
+from .._numbers.compile import generic
 from .._numbers.exact import context
 from .._numbers.ops import anywhere, below, exponent_of, larger, pow2, size, where
-from .._series import Series
+from .._series.series import Series
 
 # The slots of a gauge. Sums and sizes are in units of 2^EXPONENT, and leave out the term of degree 0.
 EXPONENT = 0

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .._compile import kernel
+from .compile import kernel
 from .exact import Complex, Exact, context, to_float, to_mp
 from .lowering import storage
 

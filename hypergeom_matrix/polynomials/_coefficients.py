@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from .._call import exact_alpha, read_alpha
-from .._methods import ranking
+from .._calls.call import exact_alpha, read_alpha
+from .._methods.jack import ranking
 from . import _partitions
 from ._partitions import Partition
 

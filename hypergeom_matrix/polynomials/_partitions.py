@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from .._call import natural
-from .._limits import WAY_OUT, current
+from .._calls.call import natural
+from .._numbers.limits import WAY_OUT, current
 from ..result import ConvergenceError
 
 Partition = tuple[int, ...]

@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from .._bulk import jack as bulk
-from .._call import Call, Options, exact_series
-from .._limits import Budget
-from .._methods import jack as recursion
+from .._calls.call import Call, Options, exact_series
+from .._calls.report import warn
 from .._methods import tally
-from .._methods.jack_kernel import ONE_ARGUMENT
+from .._methods.jack import batch as bulk
+from .._methods.jack import single as recursion
+from .._methods.jack.kernel import ONE_ARGUMENT
 from .._numbers.arithmetic import Decimals, compiled
 from .._numbers.exact import context, to_mp
-from .._report import warn
-from .._series import Series
+from .._numbers.limits import Budget
+from .._series.series import Series
 from . import _partitions
 from ._partitions import Partition
 

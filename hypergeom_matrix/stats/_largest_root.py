@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._limits import WAY_OUT
-from .._report import warn
+from .._calls.report import warn
+from .._numbers.limits import WAY_OUT
 from ..result import AccuracyWarning
 from . import _inputs
 from ._roots import ladder, quantile

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import hypergeom_matrix as hm
-from hypergeom_matrix import _cache
+from hypergeom_matrix._numbers import cache
 
 TOO_LARGE = """
 import resource, warnings
@@ -63,10 +63,10 @@ def test_a_limit_can_be_raised():
 def test_the_cache_of_tables_is_bounded_in_bytes():
     built = []
 
-    @_cache.cached
+    @cache.cached
     def table(key):
         built.append(key)
-        return np.zeros(_cache.CAPACITY // 3 - 10**4, np.uint8)
+        return np.zeros(cache.CAPACITY // 3 - 10**4, np.uint8)
 
     for key in [0, 1, 2, 0, 3, 0, 1]:
         table(key)

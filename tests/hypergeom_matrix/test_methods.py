@@ -9,11 +9,12 @@ from numpy.testing import assert_allclose
 
 import hypergeom_matrix as hm
 from benchmarks.accuracy import reductions
-from hypergeom_matrix._call import exact_series
-from hypergeom_matrix._limits import Budget
-from hypergeom_matrix._methods import jack, recurrence
+from hypergeom_matrix._calls.call import exact_series
+from hypergeom_matrix._methods.jack import single as jack
+from hypergeom_matrix._methods.recurrence import single as recurrence
 from hypergeom_matrix._methods.tally import Request
 from hypergeom_matrix._numbers.arithmetic import Rationals, compiled
+from hypergeom_matrix._numbers.limits import Budget
 
 KINDS = [([], [3.3]), ([1.7], [4.1]), ([1.2, 2.6], [4.4])]
 EXACT = ["auto", "jack", "recurrence"]

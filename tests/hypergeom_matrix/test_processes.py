@@ -66,7 +66,7 @@ def refuse(*arguments, **keywords):
     raise PermissionError("read-only")
 tempfile.TemporaryFile = refuse
 import hypergeom_matrix as hm
-from hypergeom_matrix._small import _KERNEL
+from hypergeom_matrix._calls.shortcut import _KERNEL
 print(type(_KERNEL._cache).__name__, hm.hyp1f1(1.5, 4, 2.0))
 """
     cache, value = python(code).split()

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import hypergeom_matrix as hm
-from hypergeom_matrix._methods import laplace_rank_one
+from hypergeom_matrix._methods.laplace import rank_one as laplace_rank_one
 
 
 def direct(a, b, c, x, z):

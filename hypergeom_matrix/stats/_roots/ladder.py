@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._limits import WAY_OUT, Budget
+from ..._numbers.limits import WAY_OUT, Budget
 from ...result import ConvergenceError
 from . import deflation, interpolation, isotropic_tail, pfaffian, scalar, series, tail
 from .law import Law

@@ -8,8 +8,8 @@ import math
 from decimal import Decimal
 from typing import Any
 
-from ..._limits import Budget
 from ..._numbers.exact import context
+from ..._numbers.limits import Budget
 from . import ensemble
 from .decimals import precision, step_cost, to_mp
 from .incomplete import Weight, lower_moments

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hypergeom_matrix._limits import Budget, limits
+from hypergeom_matrix._numbers.limits import Budget, limits
 from hypergeom_matrix.stats._roots import deflation, isotropic_tail, ladder, pfaffian, series, tail
 from hypergeom_matrix.stats._roots.law import Law
 from hypergeom_matrix.stats._roots.logs import CDF, ERROR, PDF, SF, VALUE, Goal

@@ -1,0 +1,190 @@
+"""A call, checked and broadcast: its options, and its parameters and eigenvalues row by row."""
+
+import math
+import numbers
+import os
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._numbers.arrays import as_numbers
+from .._numbers.exact import exact
+from .._series.series import Series, first_zero, snapped
+from .argument import holds_complex, read
+
+METHODS = ("auto", "jack", "recurrence", "laplace")
+
+
+class Options(NamedTuple):
+    alpha: Any = 2
+    method: str = "auto"
+    degree: int | None = None
+    rtol: float = 1e-12
+    workers: int = 1
+    on_error: str = "raise"
+    gradient: bool = False
+
+    def checked(self) -> "Options":
+        alpha, method, degree, rtol, workers, on_error, gradient = self
+        if not (isinstance(method, str) and method in METHODS):
+            raise ValueError(f"method must be one of {', '.join(map(repr, METHODS))}; got {method!r}")
+        if not (isinstance(on_error, str) and on_error in ("raise", "nan")):
+            raise ValueError(f"on_error must be 'raise' or 'nan'; got {on_error!r}")
+        if not (isinstance(rtol, (float, numbers.Real)) and 0 < rtol < 1):
+            raise ValueError(f"rtol must be a number between 0 and 1; got {rtol!r}")
+        if not (isinstance(workers, (int, np.integer)) and (workers > 0 or workers == -1)):
+            raise ValueError(f"workers must be a positive integer, or -1 for all cores; got {workers!r}")
+        if workers == -1:
+            workers = (
+                len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+            )
+        degree = None if degree is None else natural(degree, "degree")
+        return Options(read_alpha(alpha), method, degree, float(rtol), int(workers), on_error, bool(gradient))
+
+
+def natural(value: Any, name: str) -> int:
+    is_number = isinstance(value, (int, numbers.Real)) and not isinstance(value, bool)
+    if not (is_number and 0 <= value < math.inf and value == int(value)):
+        raise ValueError(f"{name} must be a non-negative integer; got {value!r}")
+    return int(value)
+
+
+def read_alpha(alpha: Any) -> Any:
+    """α as a float where one holds it, and otherwise as a fraction."""
+    if type(alpha) in (int, float) and 1e-15 < alpha < 1e15:
+        return float(alpha)
+    value = exact(alpha, "alpha")
+    if value.imag or not 1e-100 < value < 1e100:
+        raise ValueError(f"alpha must be a positive real number, between 1e-100 and 1e100; got {alpha!r}")
+    return float(value) if float(value) == value else value
+
+
+def exact_alpha(alpha: Any) -> Fraction:
+    """Read the float nearest to a simple fraction as that fraction."""
+    simple = Fraction(alpha).limit_denominator(1000)
+    return simple if float(simple) == alpha else Fraction(alpha)
+
+
+def parameter_list(values: Any, name: str) -> list[Any]:
+    """The upper or lower parameters of a general series. One number stands for a list of one."""
+    if isinstance(values, (list, tuple)):
+        return list(values)
+    return [] if values is None else list(np.atleast_1d(as_numbers(values, f"the {name} parameters")))
+
+
+class Group(NamedTuple):
+    """The rows of a call that share their parameters and multiplicities."""
+
+    upper: tuple[Any, ...]
+    lower: tuple[Any, ...]
+    counts: tuple[int, ...]
+    rows: Any  # indices, or None for all rows
+
+
+class Call:
+    def __init__(self, upper: Sequence[Any], lower: Sequence[Any], x: Any, y: Any, options: Options) -> None:
+        self.options, self.p = options, len(upper)
+        self.argument = first = read(x, "x", options.workers, options.gradient)
+        self.second = second = None if y is None else read(y, "y", options.workers)
+        parameters = [_parameter(value) for value in (*upper, *lower)]
+        shapes = [value.shape for value in parameters if isinstance(value, np.ndarray)]
+        self.shape = first.shape
+        if shapes or second:
+            shapes = [first.shape, *([second.shape] if second else []), *shapes]
+            try:
+                self.shape = np.broadcast_shapes(*shapes)
+            except ValueError:
+                raise ValueError(
+                    f"the batch and the parameters, of shapes {', '.join(map(str, shapes))}, do not broadcast "
+                    "together; a 1-D x is one argument, and a batch is hm.Spectrum(values)"
+                ) from None
+        self.size = math.prod(self.shape)
+        self.parameters = [
+            np.broadcast_to(value, self.shape).ravel() if isinstance(value, np.ndarray) else value
+            for value in parameters
+        ]
+        self.x, self.counts, self.y = self.broadcast(first.values, first.shape), first.counts, None
+        if first.counts.ndim > 1:
+            self.counts = self.broadcast(first.counts, first.shape)
+        if second:
+            self.y = self.broadcast(second.expanded(), second.shape)
+            if (self.counts.sum(axis=-1) != self.y.shape[1]).any():
+                n = self.counts.sum(axis=-1).max()
+                raise ValueError(
+                    f"x and y must have the same size, but they have {n} and {self.y.shape[1]} eigenvalues"
+                )
+        self.is_complex = (
+            first.is_complex
+            or bool(second and second.is_complex)
+            or any(type(value) is not float and holds_complex(np.asarray(value)) for value in parameters)
+        )
+
+    def broadcast(self, rows: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+        """An array with a row for each element of a batch of `shape`, repeated to fit the whole call."""
+        if shape == self.shape:
+            return rows
+        item = rows.shape[1:]
+        return np.broadcast_to(rows.reshape(shape + item), self.shape + item).reshape((self.size, *item))
+
+    def groups(self) -> list[Group]:
+        if self.size == 0:
+            return []
+        varying = [value for value in self.parameters if isinstance(value, np.ndarray)]
+        varying += list(self.counts.T) if self.counts.ndim > 1 else []
+        if not varying:
+            return [self.group(0, None)]
+        if any(column.dtype != float and column.dtype != np.int64 for column in varying):
+            return [self.group(row, np.array([row])) for row in range(self.size)]
+        order = np.lexsort(varying)
+        is_new = np.any([column[order[1:]] != column[order[:-1]] for column in varying], axis=0)
+        return [self.group(rows[0], rows) for rows in np.split(order, np.flatnonzero(is_new) + 1)]
+
+    def group(self, row: int, rows: Any = None) -> Group:
+        values = [value.item(row) if isinstance(value, np.ndarray) else value for value in self.parameters]
+        counts = self.counts if self.counts.ndim == 1 else self.counts[row]
+        return Group(tuple(values[: self.p]), tuple(values[self.p :]), tuple(counts.tolist()), rows)
+
+    def series(self, row: int) -> Series:
+        """One row in exact numbers. Raises ValueError for NaN and inf."""
+        upper, lower, counts, _ = self.group(row)
+        y = None if self.y is None else self.y[row].tolist()
+        return exact_series(
+            upper, lower, self.options.alpha, self.x[row].tolist(), counts, y, self.options.degree
+        )
+
+    def position(self, row: int) -> str:
+        """How a message names a row."""
+        index = tuple(int(i) for i in np.unravel_index(row, self.shape))
+        return f" (at index {index[0] if len(index) == 1 else index} of the batch)" if index else ""
+
+
+def exact_series(
+    upper: Any, lower: Any, alpha: Any, x: Any, counts: Any, y: Any, degree: int | None
+) -> Series:
+    """Floats stand for themselves, unless they are the nearest ones to numbers that end a row or make a pole."""
+    given = [exact(a, "an upper parameter") for a in upper] + [exact(b, "a lower parameter") for b in lower]
+    simple, n = exact_alpha(alpha), min(sum(counts), 1000)
+    parameters = snapped(given, simple, n)
+    if simple != alpha and all(
+        first_zero(a, 1 / simple, 1) or not first_zero(a, 1 / simple, n) for a in parameters
+    ):
+        simple = Fraction(alpha)
+    return Series(
+        parameters[: len(upper)],
+        parameters[len(upper) :],
+        simple,
+        tuple(exact(value, "x") for value in x),
+        tuple(counts),
+        None if y is None else tuple(exact(value, "y") for value in y),
+        degree,
+    )
+
+
+def _parameter(value: Any) -> Any:
+    """A Python number, or an array of at least one dimension."""
+    if type(value) is float or (type(value) is int and abs(value) < 2**53):
+        return float(value)
+    array = as_numbers(value, "a parameter")
+    return array if array.ndim else array.item()

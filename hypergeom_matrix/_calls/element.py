@@ -1,0 +1,141 @@
+"""One element of a call, with all the care that it needs: the exact methods, and then what is left to offer."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._choice import plans as _choose
+from .._choice.attempt import Estimate
+from .._choice.solve import solve
+from .._methods import laplace
+from .._methods.tally import UNIT
+from .._numbers.exact import context, modulus, to_complex, to_float, to_mp
+from .._numbers.limits import WAY_OUT, Budget
+from .._series import forms
+from .._series.series import Series
+from ..result import ConvergenceError
+from .call import Options
+
+_USEFUL = 0.05  # the largest estimated error of an exact method that is still worth returning
+_FEWER_DIGITS = (9, 6, 3)
+
+
+def evaluate(given: Series, options: Options) -> tuple[Estimate, str]:
+    """The value, and why it falls short of `rtol` if it does. Raises where there is no value to give."""
+    if options.method == "laplace":
+        series = given.grouped()
+        series.check_poles()
+        forms.check_domain(series)
+        if (estimate := _by_laplace(given, options)) is None:
+            raise ConvergenceError(laplace.REFUSAL)
+        return estimate, ""
+    series = given.grouped(keep_zero=options.gradient)
+    estimate, obstacle = _best_within_limits(series, options)
+    if estimate is not None and (not obstacle or estimate.error(series) < _USEFUL):
+        if series.is_cut_short and estimate.method == "closed_form":  # degree 0
+            estimate.tail = math.inf
+        if options.gradient:
+            slopes = dict(zip(series.x, estimate.gradient, strict=True))
+            estimate.gradient = [slopes[x] for x in given.x]
+        if obstacle:
+            return estimate, f"{obstacle}; {WAY_OUT}, or pass a larger rtol"
+        return (
+            estimate,
+            "a double holds 16 digits at most; use hm.mp.hyppfq for more" if options.rtol < UNIT else "",
+        )
+    if options.method == "auto" and (estimate := _by_laplace(given, options)) and _is_useful(estimate):
+        return estimate, f'{obstacle}; {WAY_OUT}, or pass method="laplace" to accept the approximation'
+    way_out = WAY_OUT if options.method == "auto" else f'use method="auto", or {WAY_OUT}'
+    raise ConvergenceError(f"no trustworthy value: {obstacle}; {way_out}")
+
+
+def _is_useful(estimate: Estimate) -> bool:
+    """Whether the value is known to a factor of 2, or its logarithm to a half, by an estimate that errs high."""
+    return bool(math.log1p(estimate.tail) <= max(math.log(2), abs(context().log(estimate.value)) / 2))
+
+
+def _best_within_limits(series: Series, options: Options) -> tuple[Estimate | None, str]:
+    """If `rtol` is out of reach, spend a part of what is left on fewer digits."""
+    target, budget = max(options.rtol - UNIT, options.rtol / 100, 1e-18), Budget()
+    best, obstacle = exactly(series, options, -math.log10(target), budget)
+    if not obstacle:
+        return best, ""
+    budget.work /= 3
+    for digits in _FEWER_DIGITS:
+        if 10.0**-digits > target and (best is None or best.error(series) > 10.0**-digits):
+            rough, _ = exactly(series, options, digits, budget)
+            if rough is not None and (best is None or rough.error(series) < best.error(series)):
+                best = rough
+    return best, "" if best is not None and best.error(series) <= target else obstacle
+
+
+def exactly(series: Series, options: Options, digits: float, budget: Budget) -> tuple[Estimate | None, str]:
+    if options.gradient and _choose.gives_gradient(series, options.method):
+        return solve(series, options.method, digits, budget, gradient=True)
+    estimate, obstacle = solve(series.grouped(), options.method, digits, budget)
+    if options.gradient and estimate is not None:
+        slopes = [
+            _difference(series, g, estimate.value, options.method, digits, budget)
+            for g in range(len(series.x))
+        ]
+        if None in slopes:
+            return None, obstacle or "the differences that give the gradient are beyond the limits"
+        estimate.gradient = slopes
+    return estimate, obstacle
+
+
+def _difference(series: Series, g: int, value: Any, method: str, digits: float, budget: Budget) -> Any:
+    """∂ log F / ∂x for one copy of eigenvalue g, by a central difference in about twice the digits."""
+    ctx, room = context(), 1.0
+    if len(series.upper) > len(series.lower) and series.last is None:
+        room = modulus(1 - series.x[g]) if series.y is None and len(series.upper) < 3 else 1 - series.radius
+        if room <= 0:
+            raise ValueError("the gradient is not available at the branch point 1")
+    if not value:
+        return ctx.nan
+    aim = ctx.mpf(10) ** -(digits / 2 + 3)  # for the relative change in F
+    h, extra = Fraction(2) ** ctx.mag(aim * min(room, 1) / max([1.0, *map(modulus, series.y or ())])), 0
+    for _ in range(12):
+        values = []
+        for step in (h, -h):
+            moved = replace(series, x=(*series.x[:g], series.x[g] + step, *series.x[g + 1 :]))
+            estimate, obstacle = solve(moved.grouped(), method, 1.5 * digits + 6 + extra, budget, widen=False)
+            if obstacle or estimate is None:
+                return None
+            values.append(estimate.value)
+        with ctx.workdps(int(2 * digits) + 20 + extra):
+            change = max(abs(v / value - 1) for v in values)
+            if change > 100 * aim:  # F is steep here
+                h /= 2 ** ctx.mag(change / aim)
+            elif abs(values[0] / values[1] - 1) < aim / 1000 and not extra:  # or flat
+                extra = 15
+            else:
+                return ctx.log(values[0] / values[1]) / to_mp(2 * h * series.counts[g])
+    return None
+
+
+def _by_laplace(series: Series, options: Options) -> Estimate | None:
+    x = np.array([[to_complex(value) for value in series.x]])
+    parameters = series.upper + series.lower
+    if (
+        laplace.obstacle(
+            len(series.upper), len(series.lower), series.alpha, series.y is not None, series.degree
+        )
+        or any(value.imag for value in parameters)
+        or np.abs(x.imag).max(initial=0)
+        > 1e-6 * np.abs(x).max(initial=0)  # more than a defective matrix's noise
+    ):
+        return None
+    *upper, c = map(to_float, parameters)
+    problem = tuple(upper), c, x.real.copy(), np.array(series.counts, float)
+    log_value = laplace.log_value(*problem)[0]
+    if not math.isfinite(log_value):
+        return None
+    ctx = context()
+    with ctx.workprec(120):
+        value = ctx.exp(float(log_value))
+    gradient = laplace.gradient(*problem)[0].tolist() if options.gradient else []
+    return Estimate(value, 0, float(laplace.error(*problem)[0]), 0, "laplace", gradient)

@@ -1,0 +1,55 @@
+"""What is known of each row of a call. Only the columns that the caller will read are kept."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._choice.attempt import Estimate
+from .._methods import rows
+from .._methods.tally import UNIT
+from .._numbers.exact import context
+from .call import Call
+
+EVERYTHING = range(rows.COLUMNS)
+
+
+class Table:
+    def __init__(self, call: Call, wanted: Sequence[int]) -> None:
+        number = complex if call.is_complex else float
+        kinds = {rows.VALUE: number, rows.SIGN: number, rows.DEGREE: np.int64, rows.STATUS: np.int8}
+        self.columns = {
+            column: np.zeros(call.size, kinds.get(column, float)) for column in {*wanted, rows.STATUS}
+        }
+        slope = complex if call.is_complex or call.x.dtype != float else float
+        self.gradient = np.zeros((call.size, call.x.shape[1] * call.options.gradient), slope)
+        self.failures: dict[int, Exception] = {}
+        #: For a value that misses `rtol`: its estimated error, and why.
+        self.shortfalls: dict[int, tuple[float, str]] = {}
+        self._number = number
+
+    def put(self, chosen: Any, found: Any) -> None:
+        """`found` has an entry for each column of `rows`."""
+        for column, values in self.columns.items():
+            values[chosen] = found[column]
+
+    def put_failures(self) -> None:
+        self.put(list(self.failures), (math.nan, math.nan, math.nan, math.inf, 0, 0))
+
+    def put_estimate(self, row: int, estimate: Estimate, shortfall: str) -> None:
+        ctx = context()
+        with ctx.workprec(120):
+            value = estimate.value if self._number is complex else estimate.value.real
+            log_abs = float(ctx.log(value).real)  # abs() would round away the digits of a logarithm near 0
+            error = float(estimate.rounding + estimate.tail) + UNIT
+            method = rows.METHODS.index(estimate.method)
+            self.put(
+                row,
+                (self._number(value), log_abs, self._number(ctx.sign(value)), error, estimate.degree, method),
+            )
+            if estimate.gradient:
+                slopes = np.array([complex(slope) for slope in estimate.gradient])
+                self.gradient[row] = slopes if self.gradient.dtype == complex else slopes.real
+        if shortfall:
+            self.shortfalls[row] = error, shortfall

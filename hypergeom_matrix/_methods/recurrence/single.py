@@ -1,0 +1,226 @@
+"""The subset recurrence for 0F1, 1F1 and 2F1, in any arithmetic. Symbols are those of docs/methods/recurrence.md.
+
+Level r is stored divided by a power of two, so that many levels stay in range; ``lift[r]`` is the ratio of the
+divisors of levels r + 1 and r.
+"""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..._numbers.arithmetic import Arithmetic
+from ..._numbers.compile import generic
+from ..._numbers.exact import modulus
+from ..._numbers.limits import SLICE, Budget
+from ..._numbers.ops import anywhere, below, exponent_of, fma, pow2, size, views, zero
+from ..._series.series import Series
+from ..tally import BLOCK, DEGREE, NEVER, SCALE, Request, Sum, new_gauge, read_sum, read_terms, tally
+from . import lattice as lattices
+
+WINDOW = 4
+_FEW_LEVELS = 8  # these stay in range with no divisors
+
+
+@generic
+def advance(
+    edges: Any, equations: Any, state: Any, running: Any, sizes: Any, first: int, stop: int, last: int
+) -> int:
+    """Run degrees `first` to `stop` − 1 of a sum that ends at `last`. Return 0 if it has converged, else `stop`."""
+    level_start, up_start, up_state, up_slot, down_start, down_state, down_slot = views(edges)
+    x, weighted_x, copies, w, shift, lift, constants = views(equations)
+    phi, passed, g = views(state)
+    sums, block, gauge, terms, exponents = views(running)
+    p, levels, states, edge_count, kept, record = sizes
+    e, k, start = constants[0], constants[1], constants[2]
+    window = 1 if record else WINDOW
+    for m in range(first, stop):
+        added = zero(gauge)
+        for edge in range(up_start[1]):
+            added += size(weighted_x[up_slot[edge]] * phi[up_state[edge]])
+        # A state of level r reaches the sum r degrees later.
+        top = min(levels, last - m)
+        for r in range(top + 1):
+            inverse = start if m + r == 0 else 1 / (m + shift[r])
+            w_r, lift_r = w[r], lift[r]
+            for s in range(level_start[r], level_start[r + 1]):
+                u = zero(phi)
+                for edge in range(up_start[s], up_start[s + 1]):
+                    u = fma(weighted_x[up_slot[edge]], phi[up_state[edge]], u)
+                total = u * lift_r
+                if p == 2:
+                    old = e * phi[s]
+                    for edge in range(down_start[s], down_start[s + 1]):
+                        slot = down_slot[edge]
+                        term = fma(x[slot], g[edge] + old, passed[down_state[edge]])
+                        g[edge] = term
+                        total = fma(copies[slot], term, total)
+                else:
+                    old = phi[s] if p == 1 else zero(phi)
+                    for edge in range(down_start[s], down_start[s + 1]):
+                        slot = down_slot[edge]
+                        total = fma(copies[slot], fma(x[slot], old, passed[down_state[edge]]), total)
+                if m + r == 0:
+                    total += 1
+                total *= inverse
+                phi[s] = total
+                passed[s] = fma(k, u, w_r * total) if p == 2 else w_r * total
+        for s in range(int(m == 0), min(kept, level_start[top + 1])):
+            block[s] += phi[s]
+        if m == 0:
+            continue
+        gauge[BLOCK] += added / m
+        if record:
+            terms[m] = phi[0]
+            exponents[m] = gauge[SCALE]
+        if (last - m) % window == 0:
+            drift = exponent_of(gauge[BLOCK])
+            if not tally(sums, block, gauge, kept, gauge[SCALE], m, True):
+                return 0
+            if anywhere(below(200, size(drift))):
+                gauge[SCALE] += drift
+                factor = pow2(-drift)
+                for s in range(states):
+                    phi[s] *= factor
+                for edge in range(edge_count if p == 2 else 0):
+                    g[edge] *= factor
+    return stop
+
+
+def applies(series: Series) -> bool:
+    return series.y is None and len(series.lower) == 1 and len(series.upper) <= 2
+
+
+def dimensions(series: Series) -> tuple[tuple[int, ...], int]:
+    """The most copies that a state takes of each group, and in all."""
+    levels = len(series.shape)
+    whole = (int(m) if m > 0 and m.denominator == 1 else levels for m in series.counts)
+    return tuple(min(m, levels) for m in whole), levels
+
+
+def breaks_down(series: Series) -> bool:
+    """Whether a divisor m + r(c − q) vanishes on the way, which it can where the function has no pole."""
+    (c,) = series.lower
+    last = NEVER if series.last is None else series.last
+    shifts = ((r, r * (c - (r - 1) * series.k)) for r in range(1, len(series.shape) + 1))
+    return not c.imag and any(r - last <= d.real <= 0 and d.real.denominator == 1 for r, d in shifts)
+
+
+def cost_of(caps: tuple[int, ...], levels: int, p: int) -> tuple[float, float, float]:
+    """Steps of arithmetic in one degree, numbers held, and bytes of tables."""
+    states, edges = lattices.measure(caps, levels)
+    return edges * (1.2 + 0.3 * p) + 3 * states, 2 * states + edges * (p == 2), 44 * edges
+
+
+def cost(series: Series, degree: float) -> tuple[float, float, float]:
+    """The same through `degree`, with the tally's share of the work."""
+    work, held, tables = cost_of(*dimensions(series), len(series.upper))
+    return (degree + 1) * (work + 12), held, tables
+
+
+class System:
+    """The equations of one series and their state, in one arithmetic."""
+
+    def __init__(self, series: Series, arithmetic: Arithmetic) -> None:
+        self.arithmetic = arithmetic
+        self.lattice = lattice = lattices.build(*dimensions(series))
+        self.edges = tuple(map(arithmetic.indices, lattice.edges))
+        self.p, k, (c,) = len(series.upper), series.k, series.lower
+        slots = list(zip(lattice.slot_group.tolist(), lattice.slot_taken.tolist(), strict=True))
+        self.w = [
+            math.prod((a - r * k for a in series.upper), start=Fraction(1)) for r in range(lattice.levels + 1)
+        ]
+        shift = [r * (c - (r - 1) * k) for r in range(lattice.levels + 1)]
+        e = sum(series.upper) + 1 - c - k if self.p == 2 else Fraction(0)
+        weighted_x = [series.x[g] * (series.counts[g] - taken) for g, taken in slots]
+        self.is_positive = not series.is_complex and min(*series.x, *weighted_x, *self.w[:-1], *shift, e) >= 0
+        self.lifts = np.zeros(lattice.levels + 1, int)
+        if arithmetic.bounded and lattice.levels > _FEW_LEVELS:
+            for r in range(1, lattice.levels):  # so that every level starts near level 1
+                self.lifts[r] = math.frexp(modulus(self.w[r]) / max(modulus(c - r * k), 0.5))[1]
+        self._fixed = [
+            arithmetic.array(values)
+            for values in (
+                [series.x[g] for g, _ in slots],
+                weighted_x,
+                [t + 1 for _, t in slots],
+                shift,
+                [e, k, 1],
+            )
+        ]
+        self._w = arithmetic.array(self.w)
+        self.state = tuple(
+            map(arithmetic.zeros, (lattice.states, lattice.states, lattice.edge_count * (self.p == 2)))
+        )
+
+    def equations(self) -> tuple[Any, ...]:
+        x, weighted_x, copies, shift, constants = self._fixed
+        w, lift = self._w, self.arithmetic.array([1])
+        if not self.arithmetic.bounded:
+            return x, weighted_x, copies, w, shift, lift * len(w), constants
+        w, lift = w.copy(), np.repeat(lift, len(w))
+        scale_rows(w, -self.lifts)
+        scale_rows(lift, self.lifts)
+        return x, weighted_x, copies, w, shift, lift, constants
+
+    def balance(self, by: Any, by_state: list[Any], by_edge: list[Any]) -> None:
+        """Bring each level of `by` to the size of level 1, and rescale the other arrays to match."""
+        if not self.arithmetic.bounded or self.lattice.levels <= _FEW_LEVELS:
+            return
+        level_start, down_start = self.lattice.edges[0], self.lattice.edges[4]
+        peaks = np.maximum.reduceat(np.abs(by["number"]).max(axis=(1, 2, 3)), level_start[:-1])
+        change = np.where(peaks > 0, np.frexp(peaks)[1] - np.frexp(peaks[1])[1], 0)
+        change[0] = 0
+        self.lifts[:-1] += np.diff(change)
+        for array in [by, *by_state]:
+            scale_rows(array, np.repeat(-change, np.diff(level_start)))
+        for array in by_edge:
+            if len(array):
+                scale_rows(array, np.repeat(-change, np.diff(down_start[level_start])))
+
+
+def scale_rows(array: np.ndarray, exponents: Any) -> None:
+    with np.errstate(all="ignore"):
+        array["number"] = np.ldexp(array["number"], np.asarray(exponents, np.intc).reshape(-1, 1, 1, 1))
+
+
+def run(series: Series, system: System, request: Request, budget: Budget, kept: int) -> tuple[Sum, Any, Any]:
+    """Sum the first `kept` states. Besides the result, return those sums and the gauge as they are stored."""
+    arithmetic, lattice = system.arithmetic, system.lattice
+    last = NEVER if series.last is None else series.last
+    window = 1 if request.terms else WINDOW
+    sums, block = arithmetic.zeros(kept), arithmetic.zeros(kept)
+    gauge = new_gauge(series, arithmetic, request, window)
+    recorded = last + 1 if request.terms else 0
+    terms, exponents = arithmetic.zeros(recorded), arithmetic.sizes.zeros(recorded)
+    sizes = (system.p, lattice.levels, lattice.states, lattice.edge_count, kept, int(request.terms))
+    step_cost = cost(series, 0)[0] * arithmetic.cost
+    phi, _, g = system.state
+    m = 0
+    while m <= min(last, budget.degree) and budget.work > 0:
+        stride = max(1, int(SLICE / step_cost))
+        if lattice.levels > _FEW_LEVELS:  # levels drift apart like powers of the degree
+            stride = min(stride, 1 + m * 100 // max(lattice.levels, 100))
+        stop = min(m + stride, last + 1, int(min(budget.degree, NEVER)) + 1)
+        running = (sums, block, gauge, terms, exponents)
+        goes_on = arithmetic.run(
+            advance, system.edges, system.equations(), system.state, running, sizes, m, stop, last
+        )
+        reached = stop if goes_on else int(arithmetic.sizes.read(gauge, DEGREE))
+        budget.work -= (reached - m) * step_cost
+        if not goes_on:
+            break
+        m = stop
+        if last - m >= lattice.levels:
+            system.balance(phi, [sums, block] if kept == lattice.states else [], [g])
+    result = read_sum(series, arithmetic, request, window, sums[: 1 + len(series.x)], gauge)
+    result.is_certain = system.is_positive
+    if request.terms:
+        result.terms = read_terms(arithmetic, terms, exponents, result.degree)
+    return result, sums, gauge
+
+
+def evaluate(series: Series, arithmetic: Arithmetic, request: Request, budget: Budget) -> Sum:
+    kept = 1 + len(series.x) * request.gradient
+    return run(series, System(series, arithmetic), request, budget, kept)[0]
