@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._calls.report import warn
+from ._core import warn
 
 
 def exponential(log_density: Any) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._numbers.arrays import as_inexact, as_numbers
+from ._core import as_inexact, as_numbers
 
 #: How far a matrix may be from symmetric, or a point from its manifold: single precision passes.
 SLACK = 1e-5
