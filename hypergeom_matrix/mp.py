@@ -7,7 +7,8 @@ import numpy as np
 
 from ._calls import call
 from ._choice.solve import solve
-from ._numbers.exact import context, exact
+from ._numbers.arrays import unwrapped
+from ._numbers.exact import Exact, context, exact
 from ._numbers.limits import WAY_OUT, Budget
 from .result import ConvergenceError
 from .spectrum import Spectrum
@@ -59,16 +60,18 @@ def hyppfq(
 
     if (dps := call.natural(dps, "dps")) < 1:
         raise ValueError("dps must be at least 1")
-    upper, lower = _numbers(upper, "the upper parameters"), _numbers(lower, "the lower parameters")
-    values, counts = _eigenvalues(x, "x")
+    upper, lower = _numbers(upper, "the upper parameters", dps), _numbers(lower, "the lower parameters", dps)
+    values, counts = _eigenvalues(x, "x", dps)
     second = None
     if y is not None:
-        second = [value for value, count in zip(*_eigenvalues(y, "y"), strict=True) for _ in range(count)]
+        second = [
+            value for value, count in zip(*_eigenvalues(y, "y", dps), strict=True) for _ in range(count)
+        ]
         if len(second) != sum(counts):
             raise ValueError(
                 f"x and y must have the same size, but they have {sum(counts)} and {len(second)} eigenvalues"
             )
-    alpha = call.read_alpha(_number(alpha, "alpha"))
+    alpha = call.read_alpha(_number(alpha, "alpha", dps))
     degree = None if degree is None else call.natural(degree, "degree")
     series = call.exact_series(upper, lower, alpha, values, counts, second, degree)
     estimate, obstacle = solve(series.grouped(), "auto", dps + 1, Budget(), widen=False)
@@ -81,24 +84,23 @@ def hyppfq(
     return mpmath.mp.make_mpf(value.real._mpf_)
 
 
-def _number(value: Any, name: str) -> Any:
+def _number(value: Any, name: str, dps: int) -> Exact:
+    """A constant such as π gets far more digits than the result, which may be sensitive to it."""
     try:
-        return exact(Fraction(value) if isinstance(value, str) else value, name)
+        return exact(Fraction(value) if isinstance(value, str) else value, name, 7 * dps + 256)
     except ZeroDivisionError:
         raise ValueError(f"{name} must be finite; got {value!r}") from None
 
 
-def _numbers(values: Any, name: str) -> list[Any]:
-    array = np.array([] if values is None else values, object, ndmin=1)
+def _numbers(values: object, name: str, dps: int) -> list[Exact]:
+    array = np.array([] if values is None else unwrapped(values, name), object, ndmin=1)
     if array.ndim > 1:
         raise ValueError(
             f"{name} must be one list of numbers: hm.mp takes eigenvalues, and no matrix or batch"
         )
-    return [_number(value, name) for value in array]
+    return [_number(value, name, dps) for value in array]
 
 
-def _eigenvalues(x: Any, name: str) -> tuple[list[Any], list[int]]:
-    if not isinstance(x, Spectrum):
-        values = _numbers(x, name)
-        return values, [1] * len(values)
-    return _numbers(x.values, name), x.multiplicities.tolist()
+def _eigenvalues(x: object, name: str, dps: int) -> tuple[list[Exact], list[int]]:
+    values = _numbers(x.values if isinstance(x, Spectrum) else x, name, dps)
+    return values, x.multiplicities.tolist() if isinstance(x, Spectrum) else [1] * len(values)

@@ -6,25 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._methods.laplace import rank_one as laplace_rank_one
+from ._numbers.arrays import finite, number, real
+from ._numbers.limits import quiet
 from .result import ConvergenceError
 
 
-def _real(name: str, value: ArrayLike) -> np.ndarray:
-    try:
-        if not np.iscomplexobj(value):
-            return np.asarray(value, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{name} must hold real numbers: {error}") from None
-    raise ValueError(f"{name} must be real, not complex")
-
-
-def _parameter(name: str, value: float) -> float:
-    number = _real(name, value)
-    if number.ndim or not np.isfinite(number):
-        raise ValueError(f"{name} must be one finite number, got {value!r}")
-    return float(number)
-
-
+@quiet
 def log_hyp2f1_rank_one(
     a: float, b: float, c: float, x: ArrayLike, z: ArrayLike, *, multiplicities: ArrayLike | None = None
 ) -> Any:
@@ -74,19 +61,17 @@ def log_hyp2f1_rank_one(
     >>> print(round(hm.log_hyp2f1(30, 15, 10, updated, method="laplace"), 4))
     60.7311
     """
-    a, b, c = _parameter("a", a), _parameter("b", b), _parameter("c", c)
-    x, z = _real("x", x), _real("z", z)
+    a, b, c = number(a, "a"), number(b, "b"), number(c, "c")
+    x, z = finite(x, "x"), real(z, "z")
     if x.ndim != 1 or x.size == 0:
         raise ValueError(f"x must be a 1-D array of at least one eigenvalue, got shape {x.shape}")
-    if not np.isfinite(x).all():
-        raise ValueError("x contains NaN or inf")
     if x.min() < 0 or x.max() >= 1:
         raise ValueError(f"the eigenvalues x must lie in [0, 1); they run from {x.min()} to {x.max()}")
     if z.shape[-1:] != x.shape:
         raise ValueError(f"z must have shape (..., {len(x)}) to match x, got {z.shape}")
     counts = np.ones(len(x))
     if multiplicities is not None:
-        counts = _real("multiplicities", multiplicities)
+        counts = real(multiplicities, "multiplicities")
         if counts.shape != x.shape:
             raise ValueError(f"multiplicities must have the shape of x, {x.shape}, got {counts.shape}")
         if not (np.isfinite(counts) & (counts >= 1) & (counts == np.round(counts))).all():

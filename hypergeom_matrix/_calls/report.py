@@ -50,6 +50,8 @@ def _announce(call: Call, table: Table) -> None:
             f"rtol={call.options.rtol:g} is not met{call.position(short[0])}: the value comes from the method "
             f'"{method}", with an estimated {estimated}, because {reason}.'
         )
+        if call.options.gradient:
+            messages.append("The gradient falls short too, and may be further off than the value.")
         if len(short) > 1:
             messages.append(f"It is not met in {len(short) - 1} more of the batch either.")
     if messages:

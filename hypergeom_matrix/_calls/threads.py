@@ -1,11 +1,15 @@
 """Spreads pieces of work over a pool of threads."""
 
+import contextlib
 import contextvars
 import threading
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TypeVar
 
-from .._numbers.limits import interrupted
+from .._numbers.limits import interrupted, quiet
+
+Piece = TypeVar("Piece")
+T = TypeVar("T")
 
 
 def slices(count: int, workers: int, longest: int, shortest: int = 64) -> list[slice]:
@@ -18,17 +22,39 @@ def slices(count: int, workers: int, longest: int, shortest: int = 64) -> list[s
     return [slice(start, start + length) for start in range(0, count, length)]
 
 
-def spread(function: Callable[[Any], Any], pieces: Sequence[Any], workers: int) -> list[Any]:
-    """`function` of each piece, in order. An exception, or Ctrl-C, stops the rest."""
+def spread(function: Callable[[Piece], T], pieces: Sequence[Piece], workers: int) -> list[T]:
+    """`function` of each piece, in order. An exception, or Ctrl-C, stops the rest.
+
+    These are plain threads, since an executor takes no work once the main thread has ended.
+    """
+    function = quiet(function)
     if workers == 1 or len(pieces) < 2:
         return [function(piece) for piece in pieces]
-    from concurrent.futures import ThreadPoolExecutor
-
-    stop, context = threading.Event(), contextvars.copy_context()
+    stop, context, queue = threading.Event(), contextvars.copy_context(), enumerate(pieces)
     context.run(interrupted.set, stop)
-    pool = ThreadPoolExecutor(min(workers, len(pieces)))
+    found: dict[int, T] = {}
+    failures: list[BaseException] = []
+
+    def work() -> None:
+        try:
+            for i, piece in queue:
+                if not stop.is_set():
+                    found[i] = context.copy().run(function, piece)
+        except BaseException as error:
+            failures.append(error)
+            stop.set()
+
+    threads = []
     try:
-        return list(pool.map(lambda piece: context.copy().run(function, piece), pieces))
+        with contextlib.suppress(RuntimeError):  # no thread can be started, so the caller does the rest
+            for _ in range(min(workers, len(pieces)) - 1):
+                (thread := threading.Thread(target=work)).start()
+                threads.append(thread)
+        work()
+        for thread in threads:
+            thread.join()
     finally:
         stop.set()
-        pool.shutdown(cancel_futures=True)
+    if failures:
+        raise failures[0]
+    return [found[i] for i in range(len(pieces))]

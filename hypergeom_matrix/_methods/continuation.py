@@ -165,7 +165,8 @@ def evaluate(series: Series, arithmetic: Arithmetic, request: Request, budget: B
     start = recurrence.System(inner, arithmetic)
     lattice = start.lattice
     digits = arithmetic.digits + 2 + 2 * lattice.levels
-    floor = growth.last_rise(inner, digits) + 2 * lattice.levels
+    # A state that is tiny here can lead later on, so the degree is forecast, not judged by the value.
+    floor = growth.last_rise(inner, math.inf) + growth.degree_for(inner, digits)[0] + 2 * lattice.levels
     first, total, gauge = recurrence.run(inner, start, Request(digits, floor, 0), budget, lattice.states)
     if not ctx.isfinite(first.value) or budget.work <= 0:
         return Sum(ctx.nan)

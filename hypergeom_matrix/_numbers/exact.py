@@ -57,8 +57,13 @@ class Complex:
         return bool(self.real or self.imag)
 
 
-def exact(value: Any, name: str = "a number") -> Exact:
-    """The exact value of any scalar number. A float stands for the binary fraction that it is."""
+def is_constant(value: object) -> bool:
+    """Whether it is one of mpmath's constants, such as π, which have any number of digits."""
+    return hasattr(value, "_mpf_") and callable(value)
+
+
+def exact(value: Any, name: str = "a number", bits: int = 256) -> Exact:
+    """The exact value of any scalar number, or `bits` of a constant. A float is the binary fraction that it is."""
     if isinstance(value, Fraction):
         return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
@@ -71,7 +76,7 @@ def exact(value: Any, name: str = "a number") -> Exact:
     except (OverflowError, ValueError):
         raise ValueError(f"{name} must be finite, not NaN or inf; got {value}") from None
     if hasattr(value, "_mpf_"):
-        sign, mantissa, exponent, _ = value._mpf_
+        sign, mantissa, exponent, _ = (value(prec=bits) if is_constant(value) else value)._mpf_
         if not mantissa and exponent:
             raise ValueError(f"{name} must be finite, not NaN or inf; got {value}")
         return (-1) ** sign * Fraction(int(mantissa)) * Fraction(2) ** int(exponent)

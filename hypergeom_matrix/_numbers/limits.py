@@ -2,16 +2,33 @@
 
 import contextlib
 import contextvars
+import functools
 import math
 import numbers
 import threading
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, ParamSpec, TypeVar
+
+import numpy as np
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 #: The work after which a kernel returns to Python, so that Ctrl-C is seen.
 SLICE = 1e8
 
 WAY_OUT = "raise the limits with `with hm.limits(work=..., memory=..., degree=...)`"
+
+
+def quiet(function: Callable[P, T]) -> Callable[P, T]:
+    """Shield `function` from the user's `numpy.errstate`: its overflows and underflows are meant, and checked."""
+
+    @functools.wraps(function)
+    def shielded(*arguments: P.args, **keywords: P.kwargs) -> T:
+        with np.errstate(all="ignore"):
+            return function(*arguments, **keywords)
+
+    return shielded
 
 
 class Limits(NamedTuple):

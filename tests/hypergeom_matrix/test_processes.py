@@ -52,6 +52,17 @@ def test_after_a_fork():
     child.join()
 
 
+def test_workers_in_a_thread_that_outlives_the_main_one():
+    code = """
+import threading, hypergeom_matrix as hm
+def late():
+    threading.main_thread().join()
+    print(hm.hyppfq([], [], hm.Spectrum([[0.0]] * 500), workers=2).sum())
+threading.Thread(target=late).start()
+"""
+    assert python(code) == "500.0"
+
+
 def test_importing_loads_nothing_heavy():
     code = "import sys, hypergeom_matrix as hm; loaded = set(sys.modules); hm.stats.bingham; "
     code += "print({'mpmath', 'scipy.stats'} & loaded, {'sklearn', 'obtl'} & set(sys.modules))"

@@ -66,8 +66,8 @@ def test_shapes_and_long_batches():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"a": np.nan}, "a must be one finite number"),
-        ({"b": [1, 2]}, "b must be one finite number"),
+        ({"a": np.nan}, "a must be finite"),
+        ({"b": [1, 2]}, "b must be one number"),
         ({"c": 0.5}, "poles"),
         ({"x": [0.5, 1]}, r"\[0, 1\)"),
         ({"x": [-0.1, 0.5]}, r"\[0, 1\)"),
