@@ -4,10 +4,9 @@ import re
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from ._calls import conditioning, report, terms
 from ._calls import matrix_gradient as _gradient
-from ._calls import report, terms
 from ._calls import shortcut as _small
-from ._calls import tabulation as _batch
 from ._calls.call import Call, Options, natural, parameter_list
 from ._calls.table import EVERYTHING
 from ._methods import rows
@@ -69,14 +68,14 @@ def _value(upper: Any, lower: Any, x: Any, y: Any, options: tuple[Any, ...], nam
     if y is None and (row := _small.solve(upper, lower, x, options)) is not None:
         return row[rows.VALUE]
     call = Call(upper, lower, x, y, Options(*options).checked())
-    return report.values(call, _batch.tabulate(call, [rows.VALUE]), name)
+    return report.values(call, conditioning.tabulate(call, [rows.VALUE]), name)
 
 
 def _logarithm(upper: Any, lower: Any, x: Any, y: Any, options: tuple[Any, ...]) -> Any:
     if y is None and (row := _small.solve(upper, lower, x, options)) is not None:
         return row[rows.LOG_ABS]
     call = Call(upper, lower, x, y, Options(*options).checked())
-    return report.logarithms(call, _batch.tabulate(call, [rows.LOG_ABS, rows.SIGN]))
+    return report.logarithms(call, conditioning.tabulate(call, [rows.LOG_ABS, rows.SIGN]))
 
 
 @_documented
@@ -454,7 +453,7 @@ def evaluate(
     """
     options = Options(alpha, method, degree, rtol, workers, on_error, gradient).checked()
     call = Call(parameter_list(upper, "upper"), parameter_list(lower, "lower"), x, y, options)
-    table = _batch.tabulate(call, EVERYTHING)
+    table = conditioning.tabulate(call, EVERYTHING)
     return report.result(call, table, _gradient.of_argument(call, table) if gradient else None)
 
 

@@ -1,16 +1,22 @@
 """What the rounding error of a matrix's eigenvalues does to the value, and better eigenvalues where that matters."""
 
+import contextlib
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from .._methods import rows
 from .._methods.tally import UNIT
 from .._numbers.arrays import as_inexact
 from .._numbers.exact import context, exact, to_mp
 from .._series.series import Series
+from ..result import ConvergenceError
+from . import element, tabulation, threads
 from .call import Call
+from .table import Table
 
 #: The largest matrix whose eigenvalues are found again in mpmath.
 LARGEST_REFINED = 12
@@ -73,3 +79,38 @@ def _eigenvalues(matrix: np.ndarray) -> tuple[Any, ...]:
         return tuple(
             exact(ctx.chop(value, ctx.mpf(10) ** -digits * max(map(abs, values)))) for value in values
         )
+
+
+def tabulate(call: Call, wanted: Sequence[int]) -> Table:
+    """`tabulation.tabulate`, with the rounding of the eigenvalues accounted for."""
+    has_matrices = any(
+        argument and argument.matrices is not None for argument in (call.argument, call.second)
+    )
+    table = tabulation.tabulate(call, (*wanted, rows.LOG_ABS) if has_matrices else wanted)
+    workers = call.options.workers
+    if has_matrices and call.options.method != "laplace":
+        found = errors(call)
+        tolerance = np.maximum(call.options.rtol, rows.LOG_ROUNDING * np.abs(table.columns[rows.LOG_ABS]))
+        # The estimate errs high, so only a clear excess counts.
+        doubtful = np.flatnonzero((found > 3 * tolerance) & (table.columns[rows.STATUS] > 0)).tolist()
+        threads.spread(lambda row: _refine(call, table, row, found[row]), doubtful, workers)
+    return table
+
+
+def _refine(call: Call, table: Table, row: int, error: float) -> None:
+    """Evaluate a row again from better eigenvalues, or own up to their error. Its gradient stays."""
+    if row in table.shortfalls or (call.options.on_error == "raise" and table.failures):
+        return
+    if call.x.shape[1] <= LARGEST_REFINED:
+        with contextlib.suppress(ValueError, ConvergenceError):
+            options = call.options._replace(gradient=False)
+            estimate, shortfall = element.evaluate(refined(call, row), options)
+            if not shortfall:
+                table.put_estimate(row, estimate, "")
+                return
+    if rows.ERROR in table.columns:
+        table.columns[rows.ERROR][row] += error
+    reason = (
+        "it is sensitive to the rounding of the matrix's eigenvalues; pass them instead, or a larger rtol"
+    )
+    table.shortfalls[row] = error, reason

@@ -1,6 +1,5 @@
 """Works through the rows of a call: first in bulk, and then one by one for those that are left."""
 
-import contextlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from .._choice import batch as _bulk
 from .._methods import laplace, rows
 from ..result import ConvergenceError
-from . import conditioning, element, threads
+from . import element, threads
 from .call import Call, Group
 from .table import Table
 
@@ -27,22 +26,13 @@ def check_method(call: Call) -> None:
 def tabulate(call: Call, wanted: Sequence[int]) -> Table:
     """A table with at least the columns that are `wanted`."""
     check_method(call)
-    has_matrices = any(
-        argument and argument.matrices is not None for argument in (call.argument, call.second)
-    )
-    table, workers = Table(call, (*wanted, rows.LOG_ABS) if has_matrices else wanted), call.options.workers
+    table, workers = Table(call, wanted), call.options.workers
     threads.spread(lambda piece: _in_bulk(call, table, *piece), _pieces(call), workers)
     left = np.flatnonzero(table.columns[rows.STATUS] <= 0)
     if len(left):
         if call.x.dtype != object:  # report bad input before time goes into hard rows
             left = left[np.argsort(np.isfinite(call.x[left]).all(axis=1), kind="stable")]
         threads.spread(lambda row: _singly(call, table, row), left.tolist(), workers)
-    if has_matrices and call.options.method != "laplace":
-        errors = conditioning.errors(call)
-        tolerance = np.maximum(call.options.rtol, rows.LOG_ROUNDING * np.abs(table.columns[rows.LOG_ABS]))
-        # The estimate errs high, so only a clear excess counts.
-        doubtful = np.flatnonzero((errors > 3 * tolerance) & (table.columns[rows.STATUS] > 0)).tolist()
-        threads.spread(lambda row: _refine(call, table, row, errors[row]), doubtful, workers)
     return table
 
 
@@ -82,22 +72,3 @@ def _singly(call: Call, table: Table, row: int) -> None:
         table.put_estimate(row, *element.evaluate(call.series(row), call.options))
     except (ValueError, ConvergenceError) as error:
         table.failures[row] = error.with_traceback(None)
-
-
-def _refine(call: Call, table: Table, row: int, error: float) -> None:
-    """Evaluate a row again from better eigenvalues, or own up to their error. Its gradient stays."""
-    if row in table.shortfalls or (call.options.on_error == "raise" and table.failures):
-        return
-    if call.x.shape[1] <= conditioning.LARGEST_REFINED:
-        with contextlib.suppress(ValueError, ConvergenceError):
-            options = call.options._replace(gradient=False)
-            estimate, shortfall = element.evaluate(conditioning.refined(call, row), options)
-            if not shortfall:
-                table.put_estimate(row, estimate, "")
-                return
-    if rows.ERROR in table.columns:
-        table.columns[rows.ERROR][row] += error
-    reason = (
-        "it is sensitive to the rounding of the matrix's eigenvalues; pass them instead, or a larger rtol"
-    )
-    table.shortfalls[row] = error, reason
