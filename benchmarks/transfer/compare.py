@@ -24,6 +24,7 @@ class Split(NamedTuple):
     y_target: np.ndarray
     X_test: np.ndarray
     y_test: np.ndarray
+    sources: np.ndarray | int = 1  # the domain of each source row
 
 
 def fitted(model: Any, split: Split) -> Any:
