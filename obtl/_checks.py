@@ -1,7 +1,7 @@
 """Checks of arrays, numbers and stored states, with messages that name the cause."""
 
 import numbers
-from typing import Any
+from typing import Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,17 +9,19 @@ from numpy.typing import ArrayLike
 #: The layout of pickled states. A change of any stored field raises it, and adds a conversion to `Stored`.
 FORMAT = 1
 
+Method = Literal["laplace", "exact"]
+
 #: What each of our methods is called in `hypergeom_matrix`.
-METHODS = {"laplace": "laplace", "exact": "auto"}
+METHODS: dict[Method, Literal["laplace", "auto"]] = {"laplace": "laplace", "exact": "auto"}
 
 
 class Stored:
     """Pickles as a plain dictionary with a format number."""
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "format": FORMAT}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         state = dict(state)
         found = state.pop("format", None)
         if found != FORMAT:
@@ -30,13 +32,13 @@ class Stored:
         vars(self).update(state)
 
 
-def method(value: Any) -> str:
+def method(value: object) -> Method:
     if not (isinstance(value, str) and value in METHODS):
         raise ValueError(f'method must be "laplace" or "exact", got {value!r}')
-    return value
+    return cast(Method, value)
 
 
-def number(name: str, value: Any, low: float, high: float = np.inf) -> float:
+def number(name: str, value: object, low: float, high: float = np.inf) -> float:
     """A real number strictly between `low` and `high`."""
     if isinstance(value, np.ndarray):
         value = value[()]
@@ -46,7 +48,16 @@ def number(name: str, value: Any, low: float, high: float = np.inf) -> float:
     return float(value)
 
 
+def unmasked(**arrays: object) -> None:
+    """Refuse masked entries, also in a list of rows: a conversion would bare the numbers that they hide."""
+    for name, value in arrays.items():
+        parts = value if isinstance(value, list | tuple) else [value]
+        if any(isinstance(part, np.ma.MaskedArray) and np.ma.is_masked(part) for part in parts):
+            raise ValueError(f"{name} has masked entries; fill them, or drop their rows")
+
+
 def finite(name: str, value: ArrayLike) -> np.ndarray:
+    unmasked(**{name: value})
     try:
         if np.iscomplexobj(value):
             raise TypeError("it is complex")

@@ -1,17 +1,23 @@
 """Rows of two domains in one table, marked by ``sample_domain`` as in skada."""
 
 import sys
-from typing import Any
+import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._checks import unmasked
+
 _CONVENTION = "integers, ≥ 0 for source rows and < 0 for target rows"
+_SKADA = (
+    "skada hides target labels unless given mask_target_labels=False, and its pipelines forget that option when "
+    "cloned: use scikit-learn's make_pipeline"
+)
 
 
 def stack_domains(
-    X_source: Any, y_source: ArrayLike, X_target: Any, y_target: ArrayLike
-) -> tuple[Any, Any, Any]:
+    X_source: ArrayLike, y_source: ArrayLike, X_target: ArrayLike, y_target: ArrayLike
+) -> tuple[ArrayLike, np.ndarray, np.ndarray]:
     """Join the labelled rows of both domains, source first.
 
     Parameters
@@ -34,6 +40,7 @@ def stack_domains(
     >>> print(X.ravel(), y, domain)
     [0. 1. 5.] ['a' 'b' 'a'] [ 1  1 -1]
     """
+    unmasked(X_source=X_source, y_source=y_source, X_target=X_target, y_target=y_target)
     tables, labels = [X_source, X_target], [np.asarray(y_source), np.asarray(y_target)]
     shapes = [np.shape(X) for X in tables]
     for name, shape, y in zip(("source", "target"), shapes, labels, strict=True):
@@ -46,12 +53,11 @@ def stack_domains(
                 f"the lengths differ: X_{name} has {shape[0]} rows, so y_{name} must have shape ({shape[0]},), "
                 f"but it has shape {y.shape}"
             )
-    if all(hasattr(X, "columns") for X in tables):
-        first, second = (list(X.columns) for X in tables)
-        if first != second:
-            odd = [name for name in first + second if (name in first) != (name in second)]
-            cause = f"{odd} are in only one of them" if odd else f"the order is {first} against {second}"
-            raise ValueError(f"the columns of X_source and X_target differ: {cause}")
+    first, second = (list(getattr(X, "columns", ())) for X in tables)
+    if first and second and first != second:
+        odd = [name for name in first + second if (name in first) != (name in second)]
+        cause = f"{odd} are in only one of them" if odd else f"the order is {first} against {second}"
+        raise ValueError(f"the columns of X_source and X_target differ: {cause}")
     if shapes[0][1] != shapes[1][1]:
         raise ValueError(f"X_source has {shapes[0][1]} features (columns) and X_target has {shapes[1][1]}")
     filled = [y for y in labels if len(y)] or labels
@@ -69,6 +75,7 @@ def stack_domains(
 
 def target_rows(sample_domain: ArrayLike, n_rows: int) -> np.ndarray:
     """The mask of target rows, of which there must be one."""
+    unmasked(sample_domain=sample_domain)
     domain = np.asarray(sample_domain)
     if domain.dtype == object:
         domain = np.asarray(domain.tolist())
@@ -90,7 +97,7 @@ def unlabelled_rows(y: np.ndarray, target: np.ndarray, known: np.ndarray) -> np.
     """The mask of target rows with skada's label −1, unless there are `known` labels and −1 is among them."""
 
     def marked(labels: np.ndarray) -> np.ndarray:
-        return np.array([label in (-1, "-1") for label in labels.tolist()], dtype=bool)
+        return (labels == -1) | (labels == "-1")
 
     if len(known) == 0 or marked(known).any():
         return np.zeros(len(y), dtype=bool)
@@ -98,7 +105,23 @@ def unlabelled_rows(y: np.ndarray, target: np.ndarray, known: np.ndarray) -> np.
     if mask.sum() == target.sum():
         raise ValueError(
             "every target row has the label -1, which marks it as unlabelled (masked), and labelled target rows "
-            "are needed. skada hides target labels by default: pass mask_target_labels=False to its pipelines "
-            "and to pack()"
+            f"are needed. {_SKADA}"
         )
     return mask
+
+
+def warn_of_hidden_labels(y: np.ndarray, target: np.ndarray) -> None:
+    """Look for the traces of a mark −1 that has become a class, by a cast or by an encoding of the labels."""
+    if target.all():
+        return
+    (own, counts), others = np.unique(y[target], return_counts=True), np.unique(y[~target])
+    if len(own) == 1 < len(others):
+        message = f"every target row has the label {own[0]}, and the source has several classes. {_SKADA}"
+    elif own[0] == 0 and 0 not in others.tolist() and counts[0] > counts[1:].max(initial=0):
+        message = (
+            "the target's commonest label, 0, is in no source. If it stands for unlabelled rows, drop them "
+            "first: VotingClassifier and its like encode -1 as a class"
+        )
+    else:
+        return
+    warnings.warn(message, UserWarning, stacklevel=3)

@@ -1,8 +1,8 @@
 """The two classifiers, as scikit-learn estimators."""
 
 import warnings
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Hashable, Iterator, Mapping
+from typing import Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,11 +16,13 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from . import _checks
 from ._auto import auto_posteriors
-from ._domains import target_rows, unlabelled_rows
+from ._checks import Method
+from ._domains import target_rows, unlabelled_rows, warn_of_hidden_labels
 from .posterior import chunks
 from .prior import JointPrior
 
-Priors = str | JointPrior | Mapping[Any, JointPrior]
+Priors = Literal["auto"] | JointPrior | Mapping[Hashable, JointPrior]
+Self = TypeVar("Self", bound="_Classifier")
 
 
 def _labelled_rows(y: np.ndarray, target: np.ndarray, known: np.ndarray) -> np.ndarray:
@@ -58,20 +60,22 @@ def _squared_relatedness(prior: JointPrior) -> float:
 class _Classifier(_checks.Stored, ClassifierMixin, BaseEstimator):
     """All that the two classifiers share."""
 
-    __metadata_request__fit = {"sample_domain": True}
-    __metadata_request__score = {"sample_domain": True}
+    __metadata_request__fit = __metadata_request__score = __metadata_request__predict = {
+        "sample_domain": True
+    }
+    __metadata_request__predict_proba = __metadata_request__predict_log_proba = {"sample_domain": True}
 
     prior: Priors
     class_concentration: ArrayLike
 
-    def _options(self) -> tuple[float | None, str]:
+    def _options(self) -> tuple[float | None, Method]:
         """The relatedness, if it is fixed, and the method."""
         return None, "laplace"
 
     def _rows_to_use(self, target: np.ndarray, marked: bool) -> np.ndarray:
         return target
 
-    def fit(self, X: ArrayLike, y: ArrayLike, sample_domain: ArrayLike | None = None) -> Any:
+    def fit(self: Self, X: ArrayLike, y: ArrayLike, sample_domain: ArrayLike | None = None) -> Self:
         """Find each class's posterior in the target domain. If this fails, the estimator stays as it was.
 
         Parameters
@@ -90,13 +94,17 @@ class _Classifier(_checks.Stored, ClassifierMixin, BaseEstimator):
         """
         before = dict(vars(self))
         try:
+            _checks.unmasked(X=X, y=y)
             table, labels = validate_data(self, X, y, dtype=np.float64, order="C")
             target = np.ones(len(labels), bool)
             if sample_domain is not None:
                 target = target_rows(sample_domain, len(labels))
             used = _labelled_rows(labels, target, labels[~target])
+            check_classification_targets(labels[used])
+            warn_of_hidden_labels(labels[used], target[used])
             used &= self._rows_to_use(target, sample_domain is not None)
-            self._fit(table[used], labels[used], target[used])
+            with np.errstate(under="ignore"):
+                self._fit(table[used], labels[used], target[used])
         except BaseException:
             self.__dict__ = before
             raise
@@ -104,7 +112,6 @@ class _Classifier(_checks.Stored, ClassifierMixin, BaseEstimator):
 
     def _fit(self, X: np.ndarray, y: np.ndarray, target: np.ndarray) -> None:
         relatedness, method = self._options()
-        check_classification_targets(y)
         self.classes_, classes = np.unique(y, return_inverse=True)
         if len(self.classes_) < 2:
             raise ValueError(
@@ -132,6 +139,7 @@ class _Classifier(_checks.Stored, ClassifierMixin, BaseEstimator):
 
     def _checked(self, X: ArrayLike) -> np.ndarray:
         check_is_fitted(self)
+        _checks.unmasked(X=X)
         return validate_data(self, X, reset=False)
 
     def _log_probabilities(self, X: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
@@ -141,15 +149,17 @@ class _Classifier(_checks.Stored, ClassifierMixin, BaseEstimator):
             scores = np.array([posterior._predictive(columns) for posterior in self.posteriors_])
             scores += self._log_class_shares[:, None]
             scores -= scores.max(axis=0)
-            scores -= np.log(np.exp(scores).sum(axis=0))
+            with np.errstate(under="ignore"):
+                scores -= np.log(np.exp(scores).sum(axis=0))
             yield part, scores
 
-    def predict_log_proba(self, X: ArrayLike) -> np.ndarray:
+    def predict_log_proba(self, X: ArrayLike, sample_domain: ArrayLike | None = None) -> np.ndarray:
         """The log probability of each class, for rows of the target domain.
 
         Parameters
         ----------
         X : array_like of shape (n_rows, n_features)
+        sample_domain : ignored
 
         Returns
         -------
@@ -161,26 +171,29 @@ class _Classifier(_checks.Stored, ClassifierMixin, BaseEstimator):
             out[part] = scores.T
         return out
 
-    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+    def predict_proba(self, X: ArrayLike, sample_domain: ArrayLike | None = None) -> np.ndarray:
         """The probability of each class, for rows of the target domain.
 
         Parameters
         ----------
         X : array_like of shape (n_rows, n_features)
+        sample_domain : ignored
 
         Returns
         -------
         ndarray of shape (n_rows, n_classes)
         """
         out = self.predict_log_proba(X)
-        return np.exp(out, out=out)
+        with np.errstate(under="ignore"):
+            return np.exp(out, out=out)
 
-    def predict(self, X: ArrayLike) -> np.ndarray:
+    def predict(self, X: ArrayLike, sample_domain: ArrayLike | None = None) -> np.ndarray:
         """The most probable class, for rows of the target domain.
 
         Parameters
         ----------
         X : array_like of shape (n_rows, n_features)
+        sample_domain : ignored
 
         Returns
         -------
@@ -215,9 +228,10 @@ class _Classifier(_checks.Stored, ClassifierMixin, BaseEstimator):
         -------
         float
         """
+        _checks.unmasked(y=y, sample_weight=sample_weight)
         table, labels = self._checked(X), column_or_1d(y)
         check_consistent_length(table, labels, sample_weight)
-        used: Any = slice(None)
+        used: slice | np.ndarray = slice(None)
         if sample_domain is not None:
             target = target_rows(sample_domain, len(labels))
             used = target & _labelled_rows(labels, target, self.classes_)
@@ -272,8 +286,8 @@ class OBTLClassifier(_Classifier):
     def __init__(
         self,
         prior: Priors = "auto",
-        relatedness: float | str = "auto",
-        method: str = "laplace",
+        relatedness: float | Literal["auto"] = "auto",
+        method: Method = "laplace",
         class_concentration: ArrayLike = 1.0,
     ) -> None:
         self.prior = prior
@@ -281,7 +295,7 @@ class OBTLClassifier(_Classifier):
         self.method = method
         self.class_concentration = class_concentration
 
-    def _options(self) -> tuple[float | None, str]:
+    def _options(self) -> tuple[float | None, Method]:
         method = _checks.method(self.method)
         if isinstance(self.relatedness, str) and self.relatedness == "auto":
             return None, method

@@ -1,7 +1,6 @@
 """Cross-validation that tests on the target domain only."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +15,8 @@ class TargetShuffleSplit(BaseCrossValidator):
     """Random splits that test on target rows, and train on the other target rows and all source rows.
 
     The test rows follow the classes' proportions, and take a class's last target row only when they must.
-    Unlabelled target rows are never tested on.
+    Unlabelled target rows are never tested on. The training rows come in such an order that any first few
+    are a fair sample of the domains and classes, as ``learning_curve`` needs.
 
     Parameters
     ----------
@@ -32,25 +32,31 @@ class TargetShuffleSplit(BaseCrossValidator):
     >>> X, y, domain = np.zeros((8, 1)), [0, 1] * 4, [1, 1, 1, 1, -1, -1, -1, -1]
     >>> splitter = TargetShuffleSplit(n_splits=1, test_size=2, random_state=0)
     >>> print(*next(splitter.split(X, y, sample_domain=domain)))
-    [0 1 2 3 4 5] [6 7]
+    [4 5 0 1 2 3] [6 7]
     """
 
     __metadata_request__split = {"sample_domain": True}
 
-    def __init__(self, n_splits: int = 10, *, test_size: float = 0.3, random_state: Any = None) -> None:
+    def __init__(
+        self,
+        n_splits: int = 10,
+        *,
+        test_size: float = 0.3,
+        random_state: int | np.random.RandomState | None = None,
+    ) -> None:
         self.n_splits = n_splits
         self.test_size = test_size
         self.random_state = random_state
 
     def get_n_splits(
-        self, X: Any = None, y: Any = None, sample_domain: Any = None, *, groups: Any = None
+        self, X: object = None, y: object = None, sample_domain: object = None, *, groups: object = None
     ) -> int:
         """The number of splits; the arguments are ignored."""
         return self.n_splits
 
     def split(
         self,
-        X: Any,
+        X: ArrayLike,
         y: ArrayLike | None = None,
         sample_domain: ArrayLike | None = None,
         *,
@@ -78,16 +84,28 @@ class TargetShuffleSplit(BaseCrossValidator):
                 "sklearn.set_config(enable_metadata_routing=True), or pass it a second time as groups"
             )
         _checks.number("n_splits", self.n_splits, 0)
+        _checks.unmasked(y=y)
         check_consistent_length(X, y)
         target = target_rows(domain, np.shape(X)[0])
         labels = np.zeros(len(target)) if y is None else column_or_1d(y)
         candidates = np.flatnonzero(target & ~unlabelled_rows(labels, target, labels[~target]))
-        _, classes, sizes = np.unique(labels[candidates], return_inverse=True, return_counts=True)
+        # Each class of each domain, the target's first. The unlabelled rows make one more.
+        cells, sources = np.full(len(target), -1), np.unique(domain, return_inverse=True)[1] * ~target
+        known = np.append(candidates, np.flatnonzero(~target))
+        cells[known] = (
+            np.unique(labels[known], return_inverse=True)[1] + len(target) * (sources + ~target)[known]
+        )
         shuffles = ShuffleSplit(self.n_splits, test_size=self.test_size, random_state=self.random_state)
         for kept, tested in shuffles.split(candidates):
-            order = np.concatenate([tested, kept])
-            share = np.empty(len(order))  # how much of its class is gone once a row is taken
-            for k, size in enumerate(sizes):
-                share[classes[order] == k] = np.append((np.arange(size - 1) + 0.5) / size, 1)
-            test = np.sort(candidates[order[np.argsort(share, kind="stable")[: len(tested)]]])
-            yield np.setdiff1d(np.arange(len(target)), test), test
+            order = candidates[np.concatenate([tested, kept])]
+            rank, size = _ranks(cells[order])
+            gone = np.where(rank + 1 < size, (rank + 0.5) / size, 1)  # of its class, once a row is taken
+            test = np.sort(order[np.argsort(gone, kind="stable")[: len(tested)]])
+            train = np.setdiff1d(np.arange(len(target)), test)
+            yield train[np.lexsort([cells[train], np.divide(*_ranks(cells[train]))])], test
+
+
+def _ranks(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How many rows of its cell come before each row, and how many the cell has."""
+    _, cells, sizes = np.unique(cells, return_inverse=True, return_counts=True)
+    return np.argsort(np.argsort(cells, kind="stable")) - (sizes.cumsum() - sizes)[cells], sizes[cells]

@@ -1,7 +1,6 @@
 """The posterior of one class in the target domain, in the symbols of docs/methods/obtl.md."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,7 +37,7 @@ class Posterior(_checks.Stored):
     """
 
     log_evidence: float
-    _method: str
+    _method: _checks.Method
     _a: float
     _b: float
     _c: float
@@ -57,7 +56,7 @@ class Posterior(_checks.Stored):
     def __repr__(self) -> str:
         return f"<Posterior of {len(self._mean)} features, log_evidence={self.log_evidence:.6g}>"
 
-    def predictive_logpdf(self, X: ArrayLike) -> Any:
+    def predictive_logpdf(self, X: ArrayLike) -> np.ndarray | float:
         """The log density of new target rows: the paper's effective class-conditional density (Theorem 3).
 
         Parameters
@@ -143,7 +142,7 @@ class Posterior(_checks.Stored):
     def _predictive(self, columns: np.ndarray) -> np.ndarray:
         """The log predictive density at points given as finite columns."""
         d, b, share = self._counts.sum(), self._b + 0.5, self._kappa / (self._kappa + 1)
-        with np.errstate(over="ignore", invalid="ignore"):
+        with np.errstate(all="ignore"):
             z = self._whiten(columns - self._mean[:, None])
             z *= np.sqrt(share)
             squares = np.einsum("ik,ik->k", z, z)
@@ -163,7 +162,7 @@ class Posterior(_checks.Stored):
     def _far_point(self, point: np.ndarray, share: float) -> tuple[np.ndarray, float]:
         """A shortened z, and log(1 + |z|²), for a point so far away that either might overflow."""
         half, gain = point / 2 - self._mean / 2, np.abs(self._whitener).max(axis=0)
-        with np.errstate(divide="ignore"):
+        with np.errstate(divide="ignore", under="ignore"):
             log_sizes = np.log(np.abs(half)) + np.log(gain)
             top = log_sizes.max()
             unit = np.sign(half) * np.exp(log_sizes - top) / np.where(gain > 0, gain, 1)

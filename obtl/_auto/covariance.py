@@ -19,7 +19,7 @@ class Covariance(NamedTuple):
 
 
 def _shrunk_whitener(scatter: np.ndarray, dof: float, d: int) -> tuple[np.ndarray, float, float]:
-    """The whitener of scatter + γ I, γ, and the log determinant. γ has the OAS weight (Chen et al., 2010)."""
+    """The whitener of scatter + γ I, γ, and the log determinant. γ has scikit-learn's OAS weight."""
     values, vectors = np.linalg.eigh(scatter)
     mean, square = values.sum() / d, np.square(values).sum() / d**2
     weight = (square + mean**2) / max((dof + 1) * (square - mean**2 / d), (square + mean**2) / 0.999)

@@ -192,3 +192,33 @@ def test_stack_domains_takes_an_empty_source():
 def test_stack_domains_refuses(X_target, y_target, cause):
     with pytest.raises(ValueError, match=cause):
         stack_domains(pd.DataFrame({"a": [1], "b": [2]}), [0], X_target, y_target)
+
+
+def test_masked_entries_are_refused(two_domains):
+    X, y, domain, *_ = two_domains()
+    model, prior = OBTLClassifier().fit(X, y, domain), isotropic()
+    rows, labels = np.ma.masked_greater(X, 3), np.ma.masked_equal(y, 1)
+    for call in [
+        lambda: model.fit(rows, y, domain),
+        lambda: model.fit(X, labels, domain),
+        lambda: model.fit(X, y, np.ma.masked_equal(domain, 1)),
+        lambda: model.predict(list(rows)),
+        lambda: model.score(X, labels),
+        lambda: stack_domains(rows, y, X, y),
+        lambda: prior.posterior(source=rows),
+        lambda: prior.posterior().predictive_logpdf([0, 1, 2, np.ma.masked]),
+    ]:
+        with pytest.raises(ValueError, match="masked entries"):
+            call()
+    assert_array_equal(model.predict(np.ma.array(X)), model.predict(X))
+
+
+@pytest.mark.parametrize("d", [4, 120])
+def test_numpy_set_to_raise(two_domains, d):
+    X, y, domain, X_test, _ = two_domains(d, separation=30)
+    X_test = np.vstack([X_test, 1e200 * X_test[:2], 1e-200 * X_test[:2]])
+    expected = OBTLClassifier().fit(X, y, domain).predict_proba(X_test)
+    with np.errstate(all="raise"):
+        model = OBTLClassifier().fit(X, y, domain)
+        assert_array_equal(model.predict_proba(X_test), expected)
+        assert np.isfinite(model.posteriors_[0].predictive_logpdf(X_test)).all()

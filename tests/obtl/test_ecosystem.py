@@ -5,7 +5,9 @@ import pytest
 import sklearn
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
-from sklearn.model_selection import GridSearchCV, cross_val_score
+from sklearn.calibration import CalibratedClassifierCV
+from sklearn.ensemble import VotingClassifier
+from sklearn.model_selection import GridSearchCV, cross_val_score, learning_curve
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
@@ -115,3 +117,49 @@ def test_skada_splitter(skada, two_domains):
     X, y, domain, *_ = two_domains(n_target=10)
     splitter = skada.model_selection.SourceTargetShuffleSplit(2, test_size=0.3, random_state=0)
     assert cross_val_score(OBTLClassifier(), X, y, cv=splitter, params={"sample_domain": domain}).min() > 0.7
+
+
+@pytest.mark.parametrize("names", [[-1, 1], [False, True]])
+def test_labels_hidden_by_skada_are_noticed(skada, two_domains, names):
+    X, y, domain, *_ = two_domains()
+    pipeline = skada.make_da_pipeline(OBTLClassifier())
+    with pytest.warns(UserWarning, match="every target row has the label.*make_pipeline"):
+        pipeline.fit(X, np.array(names)[y % 2], sample_domain=domain)
+
+
+def test_a_plain_pipeline_keeps_the_labels_under_skadas_folds_and_scorers(skada, two_domains):
+    X, y, domain, *_ = two_domains(n_target=10)
+    pipeline = make_pipeline(StandardScaler(), OBTLClassifier())
+    splitter = skada.model_selection.SourceTargetShuffleSplit(2, test_size=0.3, random_state=0)
+    options = {"cv": splitter, "error_score": "raise", "params": {"sample_domain": domain}}
+    expected = cross_val_score(OBTLClassifier(), X, y, **options)
+    for model in (OBTLClassifier(), pipeline):
+        entropy = cross_val_score(model, X, y, scoring=skada.metrics.PredictionEntropyScorer(), **options)
+        assert ((entropy < 0) & (entropy > -np.log(3))).all()
+    options["params"]["target_labels"] = y
+    scorer = skada.metrics.SupervisedScorer().set_score_request(sample_domain=True, target_labels=True)
+    assert_array_equal(cross_val_score(pipeline, X, y, scoring=scorer, **options), expected)
+
+
+def test_calibration_on_target_rows_keeps_the_accuracy(two_domains, routing):
+    X, y, domain, X_test, y_test = two_domains(n_target=10)
+    X[domain > 0] += 5
+    model = CalibratedClassifierCV(OBTLClassifier(), cv=TargetShuffleSplit(3, random_state=0))
+    expected = OBTLClassifier().fit(X, y, domain).score(X_test, y_test)
+    assert model.fit(X, y, sample_domain=domain).score(X_test, y_test) > expected - 0.03
+
+
+def test_unlabelled_rows_that_a_vote_makes_a_class_are_noticed(two_domains, routing):
+    X, y, domain, X_test, y_test = two_domains()
+    vote = VotingClassifier([("both", OBTLClassifier()), ("target", OBCClassifier())], voting="soft")
+    assert vote.fit(X, y, sample_domain=domain).score(X_test, y_test) > 0.8
+    hidden = np.full(len(X_test), -1)
+    with pytest.warns(UserWarning, match="VotingClassifier"):
+        vote.fit(np.vstack([X, X_test]), np.append(y, hidden), sample_domain=np.append(domain, hidden))
+
+
+def test_learning_curve_has_target_rows_at_every_size(two_domains, routing):
+    X, y, domain, *_ = two_domains(n_target=8)
+    splitter, params = TargetShuffleSplit(2, random_state=0), {"sample_domain": domain}
+    scores = learning_curve(OBTLClassifier(), X, y, cv=splitter, params=params, error_score="raise")[2]
+    assert np.isfinite(scores).all() and scores[-1].mean() > 0.7
