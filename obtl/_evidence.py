@@ -1,23 +1,23 @@
 """The marginal likelihood of one class's rows, in the symbols of docs/methods/obtl.md."""
 
-from typing import Any
-
 import numpy as np
 from scipy.special import gammaln
 
 import hypergeom_matrix as hm
 
-from ._checks import METHODS
+from ._checks import METHODS, Method
 
 
-def log_hyp2f1(a: float, b: float, c: float, x: np.ndarray, counts: np.ndarray, method: str) -> Any:
+def log_hyp2f1(a: float, b: float, c: float, x: np.ndarray, counts: np.ndarray, method: Method) -> np.ndarray:
     """log 2F1(a, b; c) at each row of eigenvalues x, which occur `counts` times."""
     if not x.any():
         return np.zeros(x.shape[:-1])[()]
     return hm.log_hyp2f1(a, b, c, hm.Spectrum(x, counts), method=METHODS[method])
 
 
-def log_normalizers(a: float, b: float, c: float, d: int, log_M: Any, log_T_t: Any, log_T_s: Any) -> Any:
+def log_normalizers(
+    a: float, b: float, c: float, d: int, log_M: float, log_T_t: float, log_T_s: float
+) -> float:
     """The log evidence without its 2F1 and its factors in κ. The last arguments are log determinants."""
     j = np.arange(d) / 2
     gammas = (gammaln(a - j) + gammaln(b - j) - 2 * gammaln(c - j)).sum()

@@ -1,43 +1,46 @@
 """From a prior and one class's rows to its posterior, in the symbols of docs/methods/obtl.md."""
 
-from typing import TYPE_CHECKING, Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 
+from ._checks import Method
 from ._evidence import log_hyp2f1, log_normalizers
 from .posterior import Posterior
 
-if TYPE_CHECKING:
-    from .prior import JointPrior
+
+class Side(NamedTuple):
+    """What one class's rows in one domain add to the prior of their mean."""
+
+    n: float
+    kappa: float  # the prior's
+    mean: np.ndarray  # the posterior's
+    root: np.ndarray  # Z'Z joins T⁻¹: the scatter, and the distance of the rows' mean from the prior's
+
+    @classmethod
+    def of(cls, rows: np.ndarray, mean: np.ndarray, kappa: float) -> "Side":
+        n = len(rows)
+        shift = (rows - mean).sum(axis=0) / max(n, 1)
+        root = rows - mean - (1 - np.sqrt(kappa / (kappa + n))) * shift
+        return cls(n, kappa, mean + n / (kappa + n) * shift, root)
 
 
-def scatter_root(rows: np.ndarray, mean: np.ndarray, kappa: float) -> np.ndarray:
-    """Z such that Z'Z is what the rows add to T⁻¹: their scatter, and their mean's distance from the prior's."""
-    if len(rows) == 0:
-        return rows
-    center = rows.mean(axis=0)
-    return rows - center + np.sqrt(kappa / (kappa + len(rows))) * (center - mean)
+def _log_det(triangle: ArrayLike) -> float:
+    return float(np.log(np.abs(np.diagonal(triangle))).sum())
 
 
-def _log_det(triangle: Any) -> float:
-    return float(np.log(np.abs(triangle.diagonal())).sum())
-
-
-def update(
-    prior: "JointPrior", source: np.ndarray, target: np.ndarray, method: str, spare: int = 0
-) -> Posterior:
+def update(df: float, M: np.ndarray, target: Side, source: Side, method: Method, spare: int = 0) -> Posterior:
     """The posterior. An isotropic prior may go on in `spare` directions, where all rows and means are 0."""
-    n_t, n_s, d = len(target), len(source), len(prior.target_mean)
-    a, b, c = (prior.df + n_s) / 2, (prior.df + n_t) / 2, prior.df / 2
+    n_t, n_s, d = target.n, source.n, len(target.mean)
+    a, b, c = (df + n_s) / 2, (df + n_t) / 2, df / 2
     # M⁻¹ = G'G. Working with roots keeps the digits when the prior mean is far from the rows.
-    G = solve_triangular(np.linalg.cholesky(prior.precision_scale), np.eye(2 * d), lower=True)
+    G = solve_triangular(np.linalg.cholesky(M), np.eye(2 * d), lower=True)
     if n_s == 0:
         G[d:, :d] = 0  # only the target's marginal prior counts, and 2F1 is not needed
-    Z_t = scatter_root(target, prior.target_mean, prior.target_kappa)
-    Z_s = scatter_root(source, prior.source_mean, prior.source_kappa)
-    R_t = np.linalg.qr(np.vstack([G[:, :d], Z_t]), mode="r")  # T_t⁻¹ = R_t' R_t
-    R_s = np.linalg.qr(np.vstack([G[d:, d:], Z_s]), mode="r")
+    R_t = np.linalg.qr(np.vstack([G[:, :d], target.root]), mode="r")  # T_t⁻¹ = R_t' R_t
+    R_s = np.linalg.qr(np.vstack([G[d:, d:], source.root]), mode="r")
     # F = −G_ss' G_st, so B'B has the eigenvalues of T_s F T_t F'.
     B = solve_triangular(R_s, G[d:, d:].T, trans="T") @ solve_triangular(R_t, G[d:, :d].T, trans="T").T
     x, V = np.linalg.eigh(B.T @ B)
@@ -51,17 +54,16 @@ def update(
         log_T_s -= spare * np.log(p_s)
     x = x.clip(0, 1 - 1e-15)
     log_F = float(log_hyp2f1(a, b, c, x, counts, method))
-    kappas = np.log1p(n_t / prior.target_kappa) + np.log1p(n_s / prior.source_kappa)
+    kappas = np.log1p(n_t / target.kappa) + np.log1p(n_s / source.kappa)
     rest = log_normalizers(a, b, c, d + spare, log_M, log_T_t, log_T_s) - (d + spare) / 2 * kappas
-    kappa = prior.target_kappa + n_t
     return Posterior(
         log_evidence=float(rest + log_F),
         _method=method,
         _a=a,
         _b=b,
         _c=c,
-        _kappa=kappa,
-        _mean=prior.target_mean + (target - prior.target_mean).sum(axis=0) / kappa,
+        _kappa=target.kappa + n_t,
+        _mean=target.mean,
         _whitener=np.ascontiguousarray(solve_triangular(R_t, V).T),
         _log_det=float(log_T_t / 2),
         _x=x,

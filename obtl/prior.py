@@ -2,7 +2,7 @@
 
 import numbers
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from scipy.stats import wishart
 import hypergeom_matrix as hm
 
 from . import _checks
-from ._update import update
+from ._update import Side, update
 from .posterior import Posterior
 
 
@@ -135,7 +135,7 @@ class JointPrior(_checks.Stored):
         scale = np.kron([[k_t, k_ts], [k_ts, k_s]], np.eye(n_features))
         return cls(df, scale, target_mean, source_mean, target_kappa, source_kappa)
 
-    def sample(self, random_state: Any = None) -> Draw:
+    def sample(self, random_state: int | np.random.Generator | np.random.RandomState | None = None) -> Draw:
         """Draw both domains' parameters.
 
         Parameters
@@ -154,8 +154,9 @@ class JointPrior(_checks.Stored):
         >>> draw.source_mean.shape, draw.target_precision.shape
         ((3,), (3, 3))
         """
-        legacy = isinstance(random_state, np.random.RandomState)
-        rng = random_state if legacy else np.random.default_rng(random_state)
+        rng = random_state
+        if not isinstance(rng, np.random.RandomState):
+            rng = np.random.default_rng(rng)
         d = len(self.target_mean)
         joint = wishart.rvs(self.df, self.precision_scale, random_state=rng)
         parts = []
@@ -174,9 +175,9 @@ class JointPrior(_checks.Stored):
         source_mean: ArrayLike,
         source_precision: ArrayLike,
         *,
-        method: str = "exact",
+        method: _checks.Method = "exact",
     ) -> float:
-        """The log density of both domains' parameters (Theorem 1), in the order of `sample`.
+        """The log density of both domains' parameters (the paper's Theorem 1), in the order of `sample`.
 
         Parameters
         ----------
@@ -214,7 +215,11 @@ class JointPrior(_checks.Stored):
         return float(value + hm.log_hyp0f1(c, spectrum, method=how))
 
     def posterior(
-        self, *, source: ArrayLike | None = None, target: ArrayLike | None = None, method: str = "laplace"
+        self,
+        *,
+        source: ArrayLike | None = None,
+        target: ArrayLike | None = None,
+        method: _checks.Method = "laplace",
     ) -> Posterior:
         """The posterior of the target's parameters, given one class's rows in each domain.
 
@@ -239,6 +244,8 @@ class JointPrior(_checks.Stored):
         (2,)
         """
         d = len(self.target_mean)
-        return update(
-            self, _checks.rows("source", source, d), _checks.rows("target", target, d), _checks.method(method)
+        sides = (
+            Side.of(_checks.rows("target", target, d), self.target_mean, self.target_kappa),
+            Side.of(_checks.rows("source", source, d), self.source_mean, self.source_kappa),
         )
+        return update(self.df, self.precision_scale, *sides, _checks.method(method))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._update import scatter_root, update
+from .._checks import Method
+from .._update import Side, update
 from ..posterior import Posterior
-from ..prior import JointPrior
 from .frame import find_frame, varying
 from .means import mean_priors
 from .screen import labels_inform
@@ -12,7 +12,7 @@ from .search import best_wishart
 
 
 def auto_posteriors(
-    X: np.ndarray, y: np.ndarray, target: np.ndarray, relatedness: float | None, method: str
+    X: np.ndarray, y: np.ndarray, target: np.ndarray, relatedness: float | None, method: Method
 ) -> tuple[list[Posterior], float]:
     """Each class's posterior, and α. The labels y run from 0, with no gap."""
     n_classes = y.max() + 1
@@ -25,22 +25,11 @@ def auto_posteriors(
     frame, change = frame.widened(expected)
     rows, means = rows @ change, means @ change
 
-    groups = [rows[cells == k] for k in range(2 * n_classes)]
-    roots = [scatter_root(*cell) for cell in zip(groups, means, kappas, strict=True)]
+    sides = [Side.of(rows[cells == k], means[k], kappas[k]) for k in range(2 * n_classes)]
+    roots = [side.root for side in sides]
     df, scale, alpha = best_wishart(roots[:n_classes], roots[n_classes:], frame.dimension, relatedness)
-    posteriors = []
-    for t, s in enumerate(range(n_classes, 2 * n_classes)):
-        prior = JointPrior.isotropic(
-            rows.shape[1],
-            relatedness=alpha,
-            df=df,
-            target_precision_scale=scale,
-            source_precision_scale=scale,
-            target_mean=means[t],
-            source_mean=means[s],
-            target_kappa=kappas[t],
-            source_kappa=kappas[s],
-        )
-        posterior = update(prior, groups[s], groups[t], method, spare=frame.dimension - rows.shape[1])
-        posteriors.append(frame.in_user_units(posterior, sizes[t], sizes[s]))
-    return posteriors, alpha
+    M = scale * np.kron([[1, alpha], [alpha, 1]], np.eye(rows.shape[1]))
+    return [
+        frame.in_user_units(update(df, M, t, s, method, spare=frame.dimension - rows.shape[1]), t.n, s.n)
+        for t, s in zip(sides[:n_classes], sides[n_classes:], strict=True)
+    ], alpha

@@ -44,7 +44,7 @@ class Frame:
             change += (variance**-0.5 - 1) * V.T @ V
         return replace(self, covariance=self.covariance._replace(whitener=whitener @ change)), change
 
-    def in_user_units(self, posterior: Posterior, n_target: int, n_source: int) -> Posterior:
+    def in_user_units(self, posterior: Posterior, n_target: float, n_source: float) -> Posterior:
         """A posterior found in these coordinates, as one of the original columns."""
         whitener, outside = self.covariance[:2]
         used, spare = self.scale > 0, self.dimension - len(self.basis)

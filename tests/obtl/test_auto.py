@@ -1,5 +1,6 @@
 """The automatic prior, on data as people have it."""
 
+import warnings
 from itertools import permutations
 
 import numpy as np
@@ -13,7 +14,7 @@ from sklearn.datasets import load_digits, load_wine
 from benchmarks.transfer import compare, synthetic_data
 from obtl import JointPrior, OBCClassifier, OBTLClassifier
 from obtl._auto import screen, search
-from obtl._update import scatter_root, update
+from obtl._update import Side, update
 
 pytestmark = pytest.mark.filterwarnings("error")
 both = pytest.mark.parametrize("kind", [OBTLClassifier, OBCClassifier])
@@ -81,7 +82,9 @@ def test_work_in_the_span_equals_the_full_model(method):
     )
     padded = [np.pad(rows, [(0, 0), (0, 3)]) for rows in (source, target)]
     expected = full.posterior(source=padded[0], target=padded[1], method=method)
-    found = update(small, source, target, method, spare=3)
+    found = update(
+        14, small.precision_scale, *(Side.of(r, np.zeros(2), 1) for r in (target, source)), method, 3
+    )
     found._basis, found._scale = np.eye(2, 5), np.full(5, found._scale)
     found._mean, found._whitener = found._mean @ found._basis, found._whitener @ found._basis
     assert found.log_evidence == pytest.approx(expected.log_evidence, abs=1e-9)
@@ -91,7 +94,7 @@ def test_work_in_the_span_equals_the_full_model(method):
         expected.logpdf(points[0], precision), abs=1e-8
     )
     if method == "laplace":
-        scatters = search._Scatters(*(scatter_root(rows, np.zeros(5), 1) for rows in padded[::-1]), 5)
+        scatters = search._Scatters(*(Side.of(rows, np.zeros(5), 1).root for rows in padded[::-1]), 5)
         kappas = 5 / 2 * np.log((1 + 3) * (1 + 2))
         assert scatters.log_evidence(14, 0.1, 0.6) - kappas == pytest.approx(expected.log_evidence, abs=1e-9)
 
@@ -173,6 +176,7 @@ def test_one_row_in_a_class(two_domains, kind, d, n_source, n_target):
     "missing", [[(1, 0)], [(-1, 0)], [(1, 0), (-1, 1)], [(-1, 0), (-1, 1)], [(1, 0), (1, 1)]]
 )
 def test_class_missing_from_a_domain(two_domains, missing):
+    warnings.filterwarnings("ignore", "every target row has the label 2")
     X, y, domain, X_test, y_test = two_domains(d=8, separation=3)
     kept = ~np.any([(domain == side) & (y == label) for side, label in missing], axis=0)
     model = OBTLClassifier().fit(X[kept], y[kept], domain[kept])
@@ -182,7 +186,8 @@ def test_class_missing_from_a_domain(two_domains, missing):
 
 def test_a_single_target_row(two_domains):
     X, y, domain, X_test, y_test = two_domains(d=8, separation=3)
-    assert accuracy(OBTLClassifier().fit(X[:76], y[:76], domain[:76]), X_test, y_test) > 0.9
+    with pytest.warns(UserWarning, match="every target row has the label 0"):
+        assert accuracy(OBTLClassifier().fit(X[:76], y[:76], domain[:76]), X_test, y_test) > 0.9
 
 
 @both

@@ -2,6 +2,7 @@
 
 import io
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -83,3 +84,15 @@ def test_format_1_still_opens():
 def test_a_later_format_is_refused():
     with pytest.raises(ValueError, match="format 2.*upgrade"):
         restored(OBTLClassifier, OBTLClassifier().__getstate__() | {"format": 2})
+
+
+def test_pickles_of_the_first_release_give_the_numbers_stored_with_them():
+    stored = pickle.loads((Path(__file__).parent / "data" / "release-0.1.0.pickle").read_bytes())
+    for model, X, probabilities in stored["models"]:
+        for one in (model, pickle.loads(pickle.dumps(model))):
+            assert_allclose(one.predict_proba(X), probabilities, rtol=1e-9)
+    prior, draw, density = stored["prior"]
+    assert prior.logpdf(*draw) == pytest.approx(density, rel=1e-11)
+    posterior, X, predictive, density = stored["posterior"]
+    assert_allclose(posterior.predictive_logpdf(X), predictive, rtol=1e-9)
+    assert posterior.logpdf(*draw[:2]) == pytest.approx(density, rel=1e-11)
