@@ -1,16 +1,18 @@
 """The hypergeometric functions: thin wrappers over one evaluation."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from ._calls import conditioning, report, terms
-from ._calls import matrix_gradient as _gradient
-from ._calls import shortcut as _small
+import numpy as np
+
+from ._calls import conditioning, matrix_gradient, report, shortcut, tabulation, terms
+from ._calls.annotations import Argument, MethodName, OnError, Parameter, Parameters, Real, Values
 from ._calls.call import Call, Options, natural, parameter_list
 from ._calls.table import EVERYTHING
 from ._methods import rows
 from .result import Result
+from .spectrum import Spectrum
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -64,32 +66,37 @@ def _documented(function: _F) -> _F:
     return function
 
 
-def _value(upper: Any, lower: Any, x: Any, y: Any, options: tuple[Any, ...], name: str) -> Any:
-    if y is None and (row := _small.solve(upper, lower, x, options)) is not None:
-        return row[rows.VALUE]
+def _column(
+    upper: Sequence[Parameter],
+    lower: Sequence[Parameter],
+    x: Argument,
+    y: Argument | None,
+    options: tuple[Any, ...],
+    name: str | None = None,
+) -> Values:
+    """The values of the function called `name`, or with no name, their logarithms."""
+    column = rows.VALUE if name else rows.LOG_ABS
+    tried = shortcut.solve(upper, lower, x, options) if y is None else None
+    if tried is not None and shortcut.is_final(tried, column):
+        return tried[:, column].copy() if type(x) is Spectrum else tried[0, column]
     call = Call(upper, lower, x, y, Options(*options).checked())
-    return report.values(call, conditioning.tabulate(call, [rows.VALUE]), name)
-
-
-def _logarithm(upper: Any, lower: Any, x: Any, y: Any, options: tuple[Any, ...]) -> Any:
-    if y is None and (row := _small.solve(upper, lower, x, options)) is not None:
-        return row[rows.LOG_ABS]
-    call = Call(upper, lower, x, y, Options(*options).checked())
-    return report.logarithms(call, conditioning.tabulate(call, [rows.LOG_ABS, rows.SIGN]))
+    wanted = [column] if name else [column, rows.SIGN]
+    table = conditioning.tabulate(call, wanted) if tried is None else tabulation.tabulate(call, wanted, tried)
+    return report.values(call, table, name) if name else report.logarithms(call, table)
 
 
 @_documented
 def hyp0f1(
-    c: Any,
-    x: Any,
+    c: Parameter,
+    x: Argument,
     *,
-    alpha: Any = 2,
-    method: str = "auto",
+    alpha: Real = 2,
+    method: MethodName = "auto",
     degree: int | None = None,
     rtol: float = 1e-12,
     workers: int = 1,
-    on_error: str = "raise",
-) -> Any:
+    on_error: OnError = "raise",
+) -> Values:
     """The Bessel-type function 0F1(c; X) of a matrix argument.
 
     {argument}
@@ -116,22 +123,22 @@ def hyp0f1(
     array([5.36035 , 0.158598])
     """
     options = (alpha, method, degree, rtol, workers, on_error)
-    return _value((), (c,), x, None, options, "hyp0f1")
+    return _column((), (c,), x, None, options, "hyp0f1")
 
 
 @_documented
 def hyp1f1(
-    a: Any,
-    c: Any,
-    x: Any,
+    a: Parameter,
+    c: Parameter,
+    x: Argument,
     *,
-    alpha: Any = 2,
-    method: str = "auto",
+    alpha: Real = 2,
+    method: MethodName = "auto",
     degree: int | None = None,
     rtol: float = 1e-12,
     workers: int = 1,
-    on_error: str = "raise",
-) -> Any:
+    on_error: OnError = "raise",
+) -> Values:
     """The confluent hypergeometric function 1F1(a; c; X) of a matrix argument.
 
     {argument}
@@ -158,23 +165,23 @@ def hyp1f1(
     array([ 3.428716, 23.446646])
     """
     options = (alpha, method, degree, rtol, workers, on_error)
-    return _value((a,), (c,), x, None, options, "hyp1f1")
+    return _column((a,), (c,), x, None, options, "hyp1f1")
 
 
 @_documented
 def hyp2f1(
-    a: Any,
-    b: Any,
-    c: Any,
-    x: Any,
+    a: Parameter,
+    b: Parameter,
+    c: Parameter,
+    x: Argument,
     *,
-    alpha: Any = 2,
-    method: str = "auto",
+    alpha: Real = 2,
+    method: MethodName = "auto",
     degree: int | None = None,
     rtol: float = 1e-12,
     workers: int = 1,
-    on_error: str = "raise",
-) -> Any:
+    on_error: OnError = "raise",
+) -> Values:
     """Gauss's hypergeometric function 2F1(a, b; c; X) of a matrix argument.
 
     {argument}
@@ -201,23 +208,23 @@ def hyp2f1(
     array([1.91348 , 5.389247])
     """
     options = (alpha, method, degree, rtol, workers, on_error)
-    return _value((a, b), (c,), x, None, options, "hyp2f1")
+    return _column((a, b), (c,), x, None, options, "hyp2f1")
 
 
 @_documented
 def hyppfq(
-    upper: Any,
-    lower: Any,
-    x: Any,
-    y: Any = None,
+    upper: Parameters,
+    lower: Parameters,
+    x: Argument,
+    y: Argument | None = None,
     *,
-    alpha: Any = 2,
-    method: str = "auto",
+    alpha: Real = 2,
+    method: MethodName = "auto",
     degree: int | None = None,
     rtol: float = 1e-12,
     workers: int = 1,
-    on_error: str = "raise",
-) -> Any:
+    on_error: OnError = "raise",
+) -> Values:
     """The generalised hypergeometric function pFq of one or two matrix arguments.
 
     {argument}
@@ -244,21 +251,21 @@ def hyppfq(
     array([ 4.766202, 35.217732])
     """
     options = (alpha, method, degree, rtol, workers, on_error)
-    return _value(parameter_list(upper, "upper"), parameter_list(lower, "lower"), x, y, options, "hyppfq")
+    return _column(parameter_list(upper, "upper"), parameter_list(lower, "lower"), x, y, options, "hyppfq")
 
 
 @_documented
 def log_hyp0f1(
-    c: Any,
-    x: Any,
+    c: Parameter,
+    x: Argument,
     *,
-    alpha: Any = 2,
-    method: str = "auto",
+    alpha: Real = 2,
+    method: MethodName = "auto",
     degree: int | None = None,
     rtol: float = 1e-12,
     workers: int = 1,
-    on_error: str = "raise",
-) -> Any:
+    on_error: OnError = "raise",
+) -> Values:
     """The logarithm of 0F1(c; X), accurate far beyond the range of a double.
 
     {argument}
@@ -283,22 +290,22 @@ def log_hyp0f1(
     array([1.67902900e+00, 1.18600694e+04])
     """
     options = (alpha, method, degree, rtol, workers, on_error)
-    return _logarithm((), (c,), x, None, options)
+    return _column((), (c,), x, None, options)
 
 
 @_documented
 def log_hyp1f1(
-    a: Any,
-    c: Any,
-    x: Any,
+    a: Parameter,
+    c: Parameter,
+    x: Argument,
     *,
-    alpha: Any = 2,
-    method: str = "auto",
+    alpha: Real = 2,
+    method: MethodName = "auto",
     degree: int | None = None,
     rtol: float = 1e-12,
     workers: int = 1,
-    on_error: str = "raise",
-) -> Any:
+    on_error: OnError = "raise",
+) -> Values:
     """The logarithm of 1F1(a; c; X), accurate far beyond the range of a double.
 
     {argument}
@@ -323,23 +330,23 @@ def log_hyp1f1(
     array([6.50094700e+00, 1.39001202e+04])
     """
     options = (alpha, method, degree, rtol, workers, on_error)
-    return _logarithm((a,), (c,), x, None, options)
+    return _column((a,), (c,), x, None, options)
 
 
 @_documented
 def log_hyp2f1(
-    a: Any,
-    b: Any,
-    c: Any,
-    x: Any,
+    a: Parameter,
+    b: Parameter,
+    c: Parameter,
+    x: Argument,
     *,
-    alpha: Any = 2,
-    method: str = "auto",
+    alpha: Real = 2,
+    method: MethodName = "auto",
     degree: int | None = None,
     rtol: float = 1e-12,
     workers: int = 1,
-    on_error: str = "raise",
-) -> Any:
+    on_error: OnError = "raise",
+) -> Values:
     """The logarithm of 2F1(a, b; c; X), accurate far beyond the range of a double.
 
     {argument}
@@ -364,23 +371,23 @@ def log_hyp2f1(
     array([ 1.04856 ,  6.714115, 20.732369])
     """
     options = (alpha, method, degree, rtol, workers, on_error)
-    return _logarithm((a, b), (c,), x, None, options)
+    return _column((a, b), (c,), x, None, options)
 
 
 @_documented
 def log_hyppfq(
-    upper: Any,
-    lower: Any,
-    x: Any,
-    y: Any = None,
+    upper: Parameters,
+    lower: Parameters,
+    x: Argument,
+    y: Argument | None = None,
     *,
-    alpha: Any = 2,
-    method: str = "auto",
+    alpha: Real = 2,
+    method: MethodName = "auto",
     degree: int | None = None,
     rtol: float = 1e-12,
     workers: int = 1,
-    on_error: str = "raise",
-) -> Any:
+    on_error: OnError = "raise",
+) -> Values:
     """The logarithm of pFq, accurate far beyond the range of a double.
 
     {argument}
@@ -405,23 +412,23 @@ def log_hyppfq(
     array([ 0.557936, 13.233043])
     """
     options = (alpha, method, degree, rtol, workers, on_error)
-    return _logarithm(parameter_list(upper, "upper"), parameter_list(lower, "lower"), x, y, options)
+    return _column(parameter_list(upper, "upper"), parameter_list(lower, "lower"), x, y, options)
 
 
 @_documented
 def evaluate(
-    upper: Any,
-    lower: Any,
-    x: Any,
-    y: Any = None,
+    upper: Parameters,
+    lower: Parameters,
+    x: Argument,
+    y: Argument | None = None,
     *,
     gradient: bool = False,
-    alpha: Any = 2,
-    method: str = "auto",
+    alpha: Real = 2,
+    method: MethodName = "auto",
     degree: int | None = None,
     rtol: float = 1e-12,
     workers: int = 1,
-    on_error: str = "raise",
+    on_error: OnError = "raise",
 ) -> Result:
     """pFq with its logarithm, sign, estimated error and method, and the gradient if asked.
 
@@ -454,13 +461,20 @@ def evaluate(
     options = Options(alpha, method, degree, rtol, workers, on_error, gradient).checked()
     call = Call(parameter_list(upper, "upper"), parameter_list(lower, "lower"), x, y, options)
     table = conditioning.tabulate(call, EVERYTHING)
-    return report.result(call, table, _gradient.of_argument(call, table) if gradient else None)
+    return report.result(call, table, matrix_gradient.of_argument(call, table) if gradient else None)
 
 
 @_documented
 def series_terms(
-    upper: Any, lower: Any, x: Any, y: Any = None, *, degree: int, alpha: Any = 2, method: str = "auto"
-) -> Any:
+    upper: Parameters,
+    lower: Parameters,
+    x: Argument,
+    y: Argument | None = None,
+    *,
+    degree: int,
+    alpha: Real = 2,
+    method: MethodName = "auto",
+) -> np.ndarray:
     """The terms of the series pFq as written: for each degree, the sum over its partitions.
 
     {argument}

@@ -1,24 +1,36 @@
 """Arbitrary precision. mpmath's global precision is neither used nor changed."""
 
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 
 from ._calls import call
+from ._calls.annotations import Number, Parameter, Real
 from ._choice.solve import solve
 from ._numbers.arrays import unwrapped
-from ._numbers.exact import Exact, context, exact
+from ._numbers.exact import Exact, Long, context, exact
 from ._numbers.limits import WAY_OUT, Budget
+from ._series.series import exact_series
 from .result import ConvergenceError
 from .spectrum import Spectrum
 
 __all__ = ["hyppfq"]
 
+_Numbers: TypeAlias = Parameter | str | Sequence[Number | str]
+
 
 def hyppfq(
-    upper: Any, lower: Any, x: Any, y: Any = None, *, alpha: Any = 2, degree: int | None = None, dps: int = 50
-) -> Any:
+    upper: _Numbers | None,
+    lower: _Numbers | None,
+    x: _Numbers | Spectrum,
+    y: _Numbers | Spectrum | None = None,
+    *,
+    alpha: Real | str = 2,
+    degree: int | None = None,
+    dps: int = 50,
+) -> Long:
     """pFq of one or two matrix arguments, given by their eigenvalues, to `dps` digits.
 
     A float stands for the binary fraction that it is. Write a tenth as ``"0.1"`` or ``Fraction(1, 10)``.
@@ -60,7 +72,7 @@ def hyppfq(
 
     if (dps := call.natural(dps, "dps")) < 1:
         raise ValueError("dps must be at least 1")
-    upper, lower = _numbers(upper, "the upper parameters", dps), _numbers(lower, "the lower parameters", dps)
+    above, below = _numbers(upper, "the upper parameters", dps), _numbers(lower, "the lower parameters", dps)
     values, counts = _eigenvalues(x, "x", dps)
     second = None
     if y is not None:
@@ -71,9 +83,9 @@ def hyppfq(
             raise ValueError(
                 f"x and y must have the same size, but they have {sum(counts)} and {len(second)} eigenvalues"
             )
-    alpha = call.read_alpha(_number(alpha, "alpha", dps))
+    jack_alpha = call.read_alpha(_number(alpha, "alpha", dps))
     degree = None if degree is None else call.natural(degree, "degree")
-    series = call.exact_series(upper, lower, alpha, values, counts, second, degree)
+    series = exact_series(above, below, jack_alpha, values, counts, second, degree)
     estimate, obstacle = solve(series.grouped(), "auto", dps + 1, Budget(), widen=False)
     if obstacle or estimate is None:
         raise ConvergenceError(f"{dps} digits are out of reach: {obstacle}; ask for fewer, or {WAY_OUT}")
@@ -84,7 +96,7 @@ def hyppfq(
     return mpmath.mp.make_mpf(value.real._mpf_)
 
 
-def _number(value: Any, name: str, dps: int) -> Exact:
+def _number(value: object, name: str, dps: int) -> Exact:
     """A constant such as π gets far more digits than the result, which may be sensitive to it."""
     try:
         return exact(Fraction(value) if isinstance(value, str) else value, name, 7 * dps + 256)

@@ -1,10 +1,9 @@
 """The Laplace approximation of 2F1 under many rank-one changes of one argument."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._calls.annotations import Values
 from ._methods.laplace import rank_one as laplace_rank_one
 from ._numbers.arrays import finite, number, real
 from ._numbers.limits import quiet
@@ -14,7 +13,7 @@ from .result import ConvergenceError
 @quiet
 def log_hyp2f1_rank_one(
     a: float, b: float, c: float, x: ArrayLike, z: ArrayLike, *, multiplicities: ArrayLike | None = None
-) -> Any:
+) -> Values:
     """Laplace approximation of log 2F1(a, b; c; X (I + z z')⁻¹), for one X = diag(x) and many vectors z.
 
     The argument is X after a rank-one update of its inverse, which is what one more observation does to a

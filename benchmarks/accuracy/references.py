@@ -8,9 +8,9 @@ from typing import Any
 import mpmath
 
 import hypergeom_matrix as hm
-from hypergeom_matrix._calls.call import exact_series
 from hypergeom_matrix._choice.solve import solve
 from hypergeom_matrix._numbers.limits import Budget
+from hypergeom_matrix._series.series import exact_series
 
 from . import reductions
 from .cases import Case

@@ -9,16 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._choice import methods, ties
+from .._methods.face import Kind
 from .._numbers.arrays import as_numbers
 from .._numbers.exact import exact
-from .._series.series import Series, first_zero, snapped
+from .._series.series import Series, exact_series
 from .argument import holds_complex, read
 
-METHODS = ("auto", "jack", "recurrence", "laplace")
+Rows = slice | np.ndarray
 
 
 class Options(NamedTuple):
-    alpha: Any = 2
+    alpha: Any = 2  # once it is checked, as `read_alpha` gives it
     method: str = "auto"
     degree: int | None = None
     rtol: float = 1e-12
@@ -28,8 +30,8 @@ class Options(NamedTuple):
 
     def checked(self) -> "Options":
         alpha, method, degree, rtol, workers, on_error, gradient = self
-        if not (isinstance(method, str) and method in METHODS):
-            raise ValueError(f"method must be one of {', '.join(map(repr, METHODS))}; got {method!r}")
+        if not (isinstance(method, str) and method in methods.OPTIONS):
+            raise ValueError(f"method must be one of {', '.join(map(repr, methods.OPTIONS))}; got {method!r}")
         if not (isinstance(on_error, str) and on_error in ("raise", "nan")):
             raise ValueError(f"on_error must be 'raise' or 'nan'; got {on_error!r}")
         if not (isinstance(rtol, (float, numbers.Real)) and 0 < rtol < 1):
@@ -51,7 +53,7 @@ def natural(value: Any, name: str) -> int:
     return int(value)
 
 
-def read_alpha(alpha: Any) -> Any:
+def read_alpha(alpha: Any) -> float | Fraction:
     """α as a float where one holds it, and otherwise as a fraction."""
     if type(alpha) in (int, float) and 1e-15 < alpha < 1e15:
         return float(alpha)
@@ -61,26 +63,11 @@ def read_alpha(alpha: Any) -> Any:
     return float(value) if float(value) == value else value
 
 
-def exact_alpha(alpha: Any) -> Fraction:
-    """Read the float nearest to a simple fraction as that fraction."""
-    simple = Fraction(alpha).limit_denominator(1000)
-    return simple if float(simple) == alpha else Fraction(alpha)
-
-
 def parameter_list(values: Any, name: str) -> list[Any]:
     """The upper or lower parameters of a general series. One number stands for a list of one."""
     if isinstance(values, (list, tuple)):
         return list(values)
     return [] if values is None else list(np.atleast_1d(as_numbers(values, f"the {name} parameters")))
-
-
-class Group(NamedTuple):
-    """The rows of a call that share their parameters and multiplicities."""
-
-    upper: tuple[Any, ...]
-    lower: tuple[Any, ...]
-    counts: tuple[int, ...]
-    rows: Any  # indices, or None for all rows
 
 
 class Call:
@@ -115,6 +102,8 @@ class Call:
                 raise ValueError(
                     f"x and y must have the same size, but they have {n} and {self.y.shape[1]} eigenvalues"
                 )
+        kind = Kind(len(upper), len(lower), options.alpha, y is not None, options.degree)
+        methods.check(options.method, kind)
         self.is_complex = (
             first.is_complex
             or bool(second and second.is_complex)
@@ -128,27 +117,19 @@ class Call:
         item = rows.shape[1:]
         return np.broadcast_to(rows.reshape(shape + item), self.shape + item).reshape((self.size, *item))
 
-    def groups(self) -> list[Group]:
-        if self.size == 0:
-            return []
-        varying = [value for value in self.parameters if isinstance(value, np.ndarray)]
-        varying += list(self.counts.T) if self.counts.ndim > 1 else []
-        if not varying:
-            return [self.group(0, None)]
-        if any(column.dtype != float and column.dtype != np.int64 for column in varying):
-            return [self.group(row, np.array([row])) for row in range(self.size)]
-        order = np.lexsort(varying)
-        is_new = np.any([column[order[1:]] != column[order[:-1]] for column in varying], axis=0)
-        return [self.group(rows[0], rows) for rows in np.split(order, np.flatnonzero(is_new) + 1)]
+    def groups(self) -> list[Rows]:
+        """The sets of rows that share their multiplicities."""
+        if self.counts.ndim == 1 or not self.counts.size:
+            return [slice(0, self.size)]
+        return list(ties.alike(list(self.counts.T)))
 
-    def group(self, row: int, rows: Any = None) -> Group:
-        values = [value.item(row) if isinstance(value, np.ndarray) else value for value in self.parameters]
-        counts = self.counts if self.counts.ndim == 1 else self.counts[row]
-        return Group(tuple(values[: self.p]), tuple(values[self.p :]), tuple(counts.tolist()), rows)
+    def counts_of(self, row: int) -> tuple[int, ...]:
+        return tuple((self.counts if self.counts.ndim == 1 else self.counts[row]).tolist())
 
     def series(self, row: int) -> Series:
         """One row in exact numbers. Raises ValueError for NaN and inf."""
-        upper, lower, counts, _ = self.group(row)
+        values = [value.item(row) if isinstance(value, np.ndarray) else value for value in self.parameters]
+        upper, lower, counts = values[: self.p], values[self.p :], self.counts_of(row)
         y = None if self.y is None else self.y[row].tolist()
         return exact_series(
             upper, lower, self.options.alpha, self.x[row].tolist(), counts, y, self.options.degree
@@ -158,28 +139,6 @@ class Call:
         """How a message names a row."""
         index = tuple(int(i) for i in np.unravel_index(row, self.shape))
         return f" (at index {index[0] if len(index) == 1 else index} of the batch)" if index else ""
-
-
-def exact_series(
-    upper: Any, lower: Any, alpha: Any, x: Any, counts: Any, y: Any, degree: int | None
-) -> Series:
-    """Floats stand for themselves, unless they are the nearest ones to numbers that end a row or make a pole."""
-    given = [exact(a, "an upper parameter") for a in upper] + [exact(b, "a lower parameter") for b in lower]
-    simple, n = exact_alpha(alpha), min(sum(counts), 1000)
-    parameters = snapped(given, simple, n)
-    if simple != alpha and all(
-        first_zero(a, 1 / simple, 1) or not first_zero(a, 1 / simple, n) for a in parameters
-    ):
-        simple = Fraction(alpha)
-    return Series(
-        parameters[: len(upper)],
-        parameters[len(upper) :],
-        simple,
-        tuple(exact(value, "x") for value in x),
-        tuple(counts),
-        None if y is None else tuple(exact(value, "y") for value in y),
-        degree,
-    )
 
 
 def _parameter(value: Any) -> Any:

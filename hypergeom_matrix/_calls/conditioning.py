@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from .._choice.methods import is_exact
 from .._methods import rows
-from .._methods.tally import UNIT
+from .._numbers.arithmetic import UNIT
 from .._numbers.arrays import as_inexact
 from .._numbers.exact import context, exact, to_mp
 from .._series.series import Series
@@ -88,9 +89,9 @@ def tabulate(call: Call, wanted: Sequence[int]) -> Table:
     )
     table = tabulation.tabulate(call, (*wanted, rows.LOG_ABS) if has_matrices else wanted)
     workers = call.options.workers
-    if has_matrices and call.options.method != "laplace":
+    if has_matrices and is_exact(call.options.method):
         found = errors(call)
-        tolerance = np.maximum(call.options.rtol, rows.LOG_ROUNDING * np.abs(table.columns[rows.LOG_ABS]))
+        tolerance = rows.tolerance(call.options.rtol, table.columns[rows.LOG_ABS])
         # The estimate errs high, so only a clear excess counts.
         doubtful = np.flatnonzero((found > 3 * tolerance) & (table.columns[rows.STATUS] > 0)).tolist()
         threads.spread(lambda row: _refine(call, table, row, found[row]), doubtful, workers)

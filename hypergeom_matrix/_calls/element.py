@@ -1,18 +1,15 @@
 """One element of a call, with all the care that it needs: the exact methods, and then what is left to offer."""
 
+import contextlib
 import math
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
-import numpy as np
-
-from .._choice import plans as _choose
 from .._choice.attempt import Estimate
-from .._choice.solve import solve
-from .._methods import laplace
-from .._methods.tally import UNIT
-from .._numbers.exact import context, modulus, to_complex, to_float, to_mp
+from .._choice.methods import is_exact
+from .._choice.solve import approximate, solve
+from .._numbers.arithmetic import UNIT
+from .._numbers.exact import Long, context, modulus, to_mp
 from .._numbers.limits import WAY_OUT, Budget
 from .._series import forms
 from .._series.series import Series
@@ -25,18 +22,16 @@ _FEWER_DIGITS = (9, 6, 3)
 
 def evaluate(given: Series, options: Options) -> tuple[Estimate, str]:
     """The value, and why it falls short of `rtol` if it does. Raises where there is no value to give."""
-    if options.method == "laplace":
+    if not is_exact(options.method):
         series = given.grouped()
         series.check_poles()
         forms.check_domain(series)
-        if (estimate := _by_laplace(given, options)) is None:
-            raise ConvergenceError(laplace.REFUSAL)
+        estimate = approximate(given, options.method, options.gradient)
+        assert estimate is not None
         return estimate, ""
     series = given.grouped(keep_zero=options.gradient)
     estimate, obstacle = _best_within_limits(series, options)
     if estimate is not None and (not obstacle or estimate.error(series) < _USEFUL):
-        if series.is_cut_short and estimate.method == "closed_form":  # degree 0
-            estimate.tail = math.inf
         if options.gradient:
             slopes = dict(zip(series.x, estimate.gradient, strict=True))
             estimate.gradient = [slopes[x] for x in given.x]
@@ -46,8 +41,10 @@ def evaluate(given: Series, options: Options) -> tuple[Estimate, str]:
             estimate,
             "a double holds 16 digits at most; use hm.mp.hyppfq for more" if options.rtol < UNIT else "",
         )
-    if options.method == "auto" and (estimate := _by_laplace(given, options)) and _is_useful(estimate):
-        return estimate, f'{obstacle}; {WAY_OUT}, or pass method="laplace" to accept the approximation'
+    with contextlib.suppress(ConvergenceError):
+        if (estimate := approximate(given, options.method, options.gradient)) and _is_useful(estimate):
+            accept = f'pass method="{estimate.method.option}" to accept the approximation'
+            return estimate, f"{obstacle}; {WAY_OUT}, or {accept}"
     way_out = WAY_OUT if options.method == "auto" else f'use method="auto", or {WAY_OUT}'
     raise ConvergenceError(f"no trustworthy value: {obstacle}; {way_out}")
 
@@ -73,21 +70,21 @@ def _best_within_limits(series: Series, options: Options) -> tuple[Estimate | No
 
 
 def exactly(series: Series, options: Options, digits: float, budget: Budget) -> tuple[Estimate | None, str]:
-    if options.gradient and _choose.gives_gradient(series, options.method):
-        return solve(series, options.method, digits, budget, gradient=True)
+    """A gradient comes along with the value where a method gives it, and from differences elsewhere."""
+    direct = solve(series, options.method, digits, budget, gradient=options.gradient)
+    if not (options.gradient and direct[1]):
+        return direct
     estimate, obstacle = solve(series.grouped(), options.method, digits, budget)
-    if options.gradient and estimate is not None:
-        slopes = [
-            _difference(series, g, estimate.value, options.method, digits, budget)
-            for g in range(len(series.x))
-        ]
-        if None in slopes:
-            return None, obstacle or "the differences that give the gradient are beyond the limits"
-        estimate.gradient = slopes
+    if estimate is None:
+        return direct[0], obstacle
+    for g in range(len(series.x)):
+        if (slope := _difference(series, g, estimate.value, options.method, digits, budget)) is None:
+            return direct[0], obstacle or "the differences that give the gradient are beyond the limits"
+        estimate.gradient.append(slope)
     return estimate, obstacle
 
 
-def _difference(series: Series, g: int, value: Any, method: str, digits: float, budget: Budget) -> Any:
+def _difference(series: Series, g: int, value: Long, method: str, digits: float, budget: Budget) -> Long:
     """∂ log F / ∂x for one copy of eigenvalue g, by a central difference in about twice the digits."""
     ctx, room = context(), 1.0
     if len(series.upper) > len(series.lower) and series.last is None:
@@ -115,27 +112,3 @@ def _difference(series: Series, g: int, value: Any, method: str, digits: float, 
             else:
                 return ctx.log(values[0] / values[1]) / to_mp(2 * h * series.counts[g])
     return None
-
-
-def _by_laplace(series: Series, options: Options) -> Estimate | None:
-    x = np.array([[to_complex(value) for value in series.x]])
-    parameters = series.upper + series.lower
-    if (
-        laplace.obstacle(
-            len(series.upper), len(series.lower), series.alpha, series.y is not None, series.degree
-        )
-        or any(value.imag for value in parameters)
-        or np.abs(x.imag).max(initial=0)
-        > 1e-6 * np.abs(x).max(initial=0)  # more than a defective matrix's noise
-    ):
-        return None
-    *upper, c = map(to_float, parameters)
-    problem = tuple(upper), c, x.real.copy(), np.array(series.counts, float)
-    log_value = laplace.log_value(*problem)[0]
-    if not math.isfinite(log_value):
-        return None
-    ctx = context()
-    with ctx.workprec(120):
-        value = ctx.exp(float(log_value))
-    gradient = laplace.gradient(*problem)[0].tolist() if options.gradient else []
-    return Estimate(value, 0, float(laplace.error(*problem)[0]), 0, "laplace", gradient)

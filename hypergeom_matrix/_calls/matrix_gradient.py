@@ -11,6 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from .._choice.methods import is_exact
 from .._numbers.arrays import as_inexact
 from .._numbers.exact import context, exact, modulus, to_mp
 from .._numbers.limits import WAY_OUT, Budget
@@ -54,7 +55,7 @@ def _of_matrices(call: Call, table: Table) -> np.ndarray:
 def _by_interpolation(call: Call, row: int, matrix: np.ndarray) -> np.ndarray:
     """Move the eigenvalues apart by far less than shows, and take divided differences in enough digits."""
     ctx, n = context(), len(matrix)
-    if n > 2 * conditioning.LARGEST_REFINED or call.options.method == "laplace":
+    if n > 2 * conditioning.LARGEST_REFINED or not is_exact(call.options.method):
         raise ConvergenceError(
             "it needs an exact method and a small matrix; pass a similar symmetric one, or eigenvalues"
         )

@@ -7,12 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from .._choice.methods import METHODS
 from .._methods import rows
 from ..result import AccuracyWarning, Result
 from .call import Call
 from .table import EVERYTHING, Table
 
-_NAMES = np.array(rows.METHODS)
+# By the status of a row.
+_NAMES = np.array(["none", *(method.name for method in METHODS)])
+_IS_EXACT = np.array([False, *(method.is_exact for method in METHODS)])
 
 
 def warn(message: str, category: type[Warning]) -> None:
@@ -39,7 +42,7 @@ def _announce(call: Call, table: Table) -> None:
     if short := sorted(table.shortfalls.keys() - table.failures.keys()):
         (size, reason), method = (
             table.shortfalls[short[0]],
-            rows.METHODS[table.columns[rows.STATUS][short[0]]],
+            _NAMES[table.columns[rows.STATUS][short[0]]],
         )
         estimated = (
             f"error of up to {math.log1p(size):.2g} in its logarithm"
@@ -88,10 +91,7 @@ def logarithms(call: Call, table: Table) -> Any:
 def result(call: Call, table: Table, gradient: np.ndarray | None) -> Result:
     _announce(call, table)
     value, log_abs, sign, error, degree, status = (table.columns[column] for column in EVERYTHING)
-    tolerance = np.fmax(
-        call.options.rtol, rows.LOG_ROUNDING * np.abs(np.where(np.isinf(log_abs), 0, log_abs))
-    )
-    converged = (error <= tolerance) & (status != rows.LAPLACE)
+    converged = (error <= rows.tolerance(call.options.rtol, log_abs)) & _IS_EXACT[status]
     converged[list(table.shortfalls)] = False
     fields = [
         _shaped(call, column) for column in (value, log_abs, sign, error, degree, _NAMES[status], converged)

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from .._choice.attempt import Estimate
+from .._choice.methods import MARKS
 from .._methods import rows
-from .._methods.tally import UNIT
+from .._numbers.arithmetic import UNIT
 from .._numbers.exact import context
-from .call import Call
+from .call import Call, Rows
 
 EVERYTHING = range(rows.COLUMNS)
 
@@ -29,10 +29,10 @@ class Table:
         self.shortfalls: dict[int, tuple[float, str]] = {}
         self._number = number
 
-    def put(self, chosen: Any, found: Any) -> None:
+    def put(self, chosen: Rows | int | list[int], found: Sequence[complex] | np.ndarray) -> None:
         """`found` has an entry for each column of `rows`."""
         for column, values in self.columns.items():
-            values[chosen] = found[column]
+            values[chosen] = found[column] if values.dtype == complex else np.real(found[column])
 
     def put_failures(self) -> None:
         self.put(list(self.failures), (math.nan, math.nan, math.nan, math.inf, 0, 0))
@@ -43,10 +43,16 @@ class Table:
             value = estimate.value if self._number is complex else estimate.value.real
             log_abs = float(ctx.log(value).real)  # abs() would round away the digits of a logarithm near 0
             error = float(estimate.rounding + estimate.tail) + UNIT
-            method = rows.METHODS.index(estimate.method)
             self.put(
                 row,
-                (self._number(value), log_abs, self._number(ctx.sign(value)), error, estimate.degree, method),
+                (
+                    self._number(value),
+                    log_abs,
+                    self._number(ctx.sign(value)),
+                    error,
+                    estimate.degree,
+                    MARKS[estimate.method],
+                ),
             )
             if estimate.gradient:
                 slopes = np.array([complex(slope) for slope in estimate.gradient])

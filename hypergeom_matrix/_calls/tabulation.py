@@ -5,29 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from .._choice import batch as _bulk
-from .._methods import laplace, rows
+from .._choice import batch
+from .._methods import rows
+from .._methods.task import Task
 from ..result import ConvergenceError
 from . import element, threads
-from .call import Call, Group
+from .call import Call, Rows
 from .table import Table
 
-_PIECE = 2**13  # rows, so that what is copied stays in the cache
+PIECE = 2**13  # rows, so that what is copied stays in the cache
 
 
-def check_method(call: Call) -> None:
-    p, q, (alpha, method, degree, *_) = call.p, len(call.parameters) - call.p, call.options
-    if method == "recurrence" and (call.y is not None or q > 1 or p > q + 1):
-        raise ValueError('method="recurrence" is for 0F1, 1F1 and 2F1 of one argument; use "jack" or "auto"')
-    if method == "laplace" and (obstacle := laplace.obstacle(p, q, alpha, call.y is not None, degree)):
-        raise ValueError(obstacle)
-
-
-def tabulate(call: Call, wanted: Sequence[int]) -> Table:
-    """A table with at least the columns that are `wanted`."""
-    check_method(call)
+def tabulate(call: Call, wanted: Sequence[int], tried: np.ndarray | None = None) -> Table:
+    """A table with at least the columns that are `wanted`. `tried` is what the batch forms gave, if they have run."""
     table, workers = Table(call, wanted), call.options.workers
-    threads.spread(lambda piece: _in_bulk(call, table, *piece), _pieces(call), workers)
+    if tried is None:
+        threads.spread(lambda piece: _in_bulk(call, table, piece), _pieces(call), workers)
+    else:
+        table.put(slice(None), tried.T)
     left = np.flatnonzero(table.columns[rows.STATUS] <= 0)
     if len(left):
         if call.x.dtype != object:  # report bad input before time goes into hard rows
@@ -36,33 +31,45 @@ def tabulate(call: Call, wanted: Sequence[int]) -> Table:
     return table
 
 
-def _pieces(call: Call) -> list[tuple[Group, Any]]:
-    """The rows that are all doubles, cut up, each piece with one set of parameters."""
-    if call.x.dtype == object or (call.y is not None and call.y.dtype == object):
+def _pieces(call: Call) -> list[Rows]:
+    """The rows of a call in doubles, cut up, each piece with one set of multiplicities."""
+    numbers = [call.x, *([] if call.y is None else [call.y]), *call.parameters, call.options.alpha]
+    if any(type(value) is not float and np.asarray(value).dtype == object for value in numbers):
         return []
-    pieces = []
+    pieces: list[Rows] = []
     for group in call.groups():
-        if all(type(value) is float for value in group.upper + group.lower):
-            count = call.size if group.rows is None else len(group.rows)
-            for piece in threads.slices(count, call.options.workers, _PIECE, 8):
-                pieces.append((group, piece if group.rows is None else group.rows[piece]))
+        count = call.size if isinstance(group, slice) else len(group)
+        cuts = threads.slices(count, call.options.workers, PIECE, 8)
+        pieces += cuts if isinstance(group, slice) else [group[cut] for cut in cuts]
     return pieces
 
 
-def _in_bulk(call: Call, table: Table, group: Group, chosen: Any) -> None:
-    arguments = [values[chosen] for values in (call.x, call.y) if values is not None]
-    if any(values.dtype != float for values in arguments):
-        is_real = ~np.any([values.imag.any(axis=1) for values in arguments], axis=0)
-        chosen = (np.arange(*chosen.indices(call.size)) if isinstance(chosen, slice) else chosen)[is_real]
-        arguments = [values.real[is_real] for values in arguments]
-    x = np.require(arguments[0], requirements=["C", "W"])  # one compiled signature
-    y = None if call.y is None else arguments[1]
-    out, gradient = np.zeros((len(x), rows.COLUMNS)), np.zeros((len(x), table.gradient.shape[1]))
-    task = _bulk.Task(group.upper, group.lower, group.counts, x, y, out, gradient)
-    _bulk.solve(task, call.options, wants_error=rows.ERROR in table.columns)
+def _in_bulk(call: Call, table: Table, chosen: Rows, kind: type | None = None) -> None:
+    """Rows that are all real run in real numbers, whatever their neighbours."""
+    given: list[Any] = [call.x, call.y, *call.parameters]
+    x, y, *parameters = numbers = [
+        value[chosen] if isinstance(value, np.ndarray) else value for value in given
+    ]
+    if kind is None and (imaginary := [value.imag for value in numbers if np.iscomplexobj(value)]):
+        is_complex, indices = np.zeros(len(x), bool), np.r_[chosen][: len(x)]
+        for part in imaginary:
+            is_complex |= part.any(axis=1) if np.ndim(part) == 2 else part != 0
+        for kind, some in ((float, indices[~is_complex]), (complex, indices[is_complex])):
+            if len(some):
+                _in_bulk(call, table, some, kind)
+        return
+    if kind is float:
+        x, y, *parameters = (value if value is None else value.real for value in numbers)
+    x = np.require(x, kind, ["C", "W"])  # one compiled signature
+    out, gradient = (np.zeros((len(x), width), x.dtype) for width in (rows.COLUMNS, table.gradient.shape[1]))
+    upper, lower, options = tuple(parameters[: call.p]), tuple(parameters[call.p :]), call.options
+    counts = call.counts_of(0 if isinstance(chosen, slice) else chosen[0])
+    y = None if y is None else y.astype(x.dtype, copy=False)
+    task = Task(upper, lower, counts, x, y, out, gradient, options.alpha, options.degree, options.rtol)
+    task.wants_error = rows.ERROR in table.columns
+    batch.solve(task, options.method)
     table.put(chosen, out.T)
-    if call.options.gradient:
-        table.gradient[chosen] = gradient
+    table.gradient[chosen] = gradient
 
 
 def _singly(call: Call, table: Table, row: int) -> None:

@@ -8,14 +8,12 @@ from .._choice.solve import solve
 from .._numbers.limits import WAY_OUT, Budget
 from ..result import ConvergenceError
 from . import report, threads
-from . import tabulation as _batch
 from .call import Call
 
 _DIGITS = 12
 
 
 def tabulate(call: Call) -> np.ndarray:
-    _batch.check_method(call)
     degree, allowed = call.options.degree, Budget()
     assert degree is not None
     if degree > allowed.degree:

@@ -1,21 +1,19 @@
 """One plan, run at rising precision, and what each run says of its own rounding error.
 
-A run in which nothing can cancel bounds its own error. Any other is measured against the run before it: the
+A run in which nothing can cancel bounds its own error. Long other is measured against the run before it: the
 methods are linear, so their rounding error falls in step with the unit of roundoff.
 """
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import repeat
 
-from .._methods import continuation, determinant
-from .._methods.tally import Sum, unit_of
+from .._methods.face import SETUP, Method, Plan, Sum, unit_of
 from .._numbers.arithmetic import Arithmetic, Decimals, Rationals, compiled
-from .._numbers.exact import context, to_mp
+from .._numbers.exact import Long, context, to_mp
 from .._numbers.limits import Budget
 from .._series.series import Series
-from . import plans as _choose
-from .plans import Plan
+from .methods import CLOSED_FORM
 
 _SAFETY = 4  # digits, on an error carried over from a run in lower precision
 _LONG_SAFETY = 12  # the same beyond double-double, where more digits cost little
@@ -26,15 +24,15 @@ _MOST_DIGITS = 1e6
 class Estimate:
     """A value, as an mpmath number, with relative errors."""
 
-    value: Any
-    rounding: Any
-    tail: Any
+    value: Long
+    rounding: Long
+    tail: Long
     degree: int
-    method: str
-    gradient: list[Any] = field(default_factory=list)  # of log F
-    terms: list[Any] = field(default_factory=list)
+    method: Method
+    gradient: list[Long] = field(default_factory=list)  # of log F
+    terms: list[Long] = field(default_factory=list)
 
-    def error(self, series: Series) -> Any:
+    def error(self, series: Series) -> Long:
         """The error in what was asked for: a partial sum has no tail."""
         return self.rounding if series.degree is not None else self.rounding + self.tail
 
@@ -42,27 +40,28 @@ class Estimate:
 class Attempt:
     """A plan, the arithmetic of its next run (None if there is none), and the cost of that run."""
 
-    def __init__(self, plan: Plan, digits: float) -> None:
-        self.plan, self.digits, self.series = plan, digits, plan.form.series
+    def __init__(self, method: Method, plan: Plan, digits: float, loss: float) -> None:
+        """At least `loss` digits will cancel."""
+        self.method, self.plan, self.digits, self.loss, self.series = (
+            method,
+            plan,
+            digits,
+            loss,
+            plan.form.series,
+        )
         self._previous: tuple[Sum, float] | None = None  # with the digits of its arithmetic
         self._zeros = 0  # runs in a row that could not tell the value from zero
-        self._move_to(self._first_arithmetic())
-
-    def _first_arithmetic(self) -> Arithmetic:
-        plan, series, digits = self.plan, self.series, self.digits
-        if plan.method == "determinant":
-            return Decimals(determinant.first_digits(series, digits))
-        if not plan.is_exact:
-            return Decimals(int(digits) + 50, series.is_complex)
-        if digits > 30 or (plan.method == "continuation" and not continuation.stays_in_range(series)):
-            return Decimals(int(digits) + 10, series.is_complex)
-        return compiled(1 if digits < 26 else 2, series.is_complex)
+        self._move_to(method.first_arithmetic(plan, digits))
 
     def _move_to(self, arithmetic: Arithmetic | None) -> None:
         self._arithmetic = arithmetic
-        self.work, self.memory = self.plan.cost(arithmetic) if arithmetic else (math.inf, math.inf)
-        self.priority, needed = self.work, self.digits + self.plan.loss
-        if arithmetic and arithmetic.digits < needed:  # count the run that is sure to follow
+        self.work = self.memory = self.priority = math.inf
+        if arithmetic is None:
+            return
+        work, self.memory = self.method.cost(self.plan, arithmetic)
+        self.memory += 20 * self.plan.request.degree * arithmetic.item_bytes if self.plan.request.terms else 0
+        self.work = self.priority = work + SETUP
+        if arithmetic.digits < (needed := self.digits + self.loss):  # count the run that is sure to follow
             later = compiled(2) if needed < 28 else Decimals(int(min(needed, _MOST_DIGITS)))
             self.priority *= 1 + later.cost / arithmetic.cost
 
@@ -74,14 +73,11 @@ class Attempt:
         """None if the run failed, or if its error will be known only after the next."""
         ctx, arithmetic, plan = context(), self._arithmetic, self.plan
         assert arithmetic is not None
-        if plan.method == "closed_form":
-            self._move_to(None)
-            return self._estimate(Sum(ctx.one, gradient=[0] * len(plan.form.chain or ()), terms=[ctx.one]), 0)
         # A result is read out with enough digits to be held against its neighbours on the ladder.
         wanted = max(self._previous[1], self.digits) + 40 if self._previous else self.digits + 400
         with ctx.workdps(int(min(arithmetic.digits, wanted)) + 10):
-            found = _choose.EVALUATORS[plan.method](self.series, arithmetic, plan.request, budget)
-            budget.work -= _choose.SETUP
+            found = self.method.evaluate(self.series, arithmetic, plan.request, budget)
+            budget.work -= SETUP
             is_whole = self.series.degree is None or found.degree == self.series.last
             is_sound = is_whole and all(map(ctx.isfinite, [found.value, *found.gradient, *found.terms]))
             rounding = self._rounding(found, arithmetic) if is_sound else None
@@ -89,29 +85,29 @@ class Attempt:
             self._move_to(self._next_arithmetic(found, rounding, arithmetic))
         return None if rounding is None else self._estimate(found, rounding)
 
-    def _rounding(self, found: Sum, arithmetic: Arithmetic) -> Any:
+    def _rounding(self, found: Sum, arithmetic: Arithmetic) -> Long:
         """The relative rounding error of a run, or None if it is not known yet."""
         ctx, unit = context(), unit_of(arithmetic)
         if not unit:
             return ctx.zero
-        if self._previous is None:
-            # A transformation's own slope can cancel against that of its series.
-            has_offset = found.gradient and any(offset for offset, _ in self.plan.form.chain or ())
-            if not found.is_certain or has_offset or (found.terms and self.plan.method == "jack"):
-                return None
+        # A transformation's own slope can cancel against that of its series.
+        has_offset = found.gradient and any(offset for offset, _ in self.plan.form.chain or ())
+        if found.is_certain and not has_offset:
             return (
                 10 * unit * len(found.terms) if found.terms else _relative(found.rounding, abs(found.value))
             )
+        if self._previous is None:
+            return None
         earlier, digits = self._previous
         gain = arithmetic.digits - digits - (_SAFETY if arithmetic.bounded else _LONG_SAFETY)
-        carried = ctx.one if self.plan.method == "determinant" else ctx.mpf(10) ** -math.floor(max(gain, 0))
+        carried = ctx.mpf(10) ** -math.floor(max(gain, 0) * self.method.is_linear)
         if found.terms:
             return _distance_of_terms(found.terms, earlier.terms) * carried + unit
         error = _relative(abs(found.value - earlier.value) * carried + found.rounding, abs(found.value))
         drift = max((abs(a - b) for a, b in zip(found.gradient, earlier.gradient, strict=True)), default=0)
         return max(error, _relative(drift * carried, max([abs(found.value), *map(abs, found.gradient)])))
 
-    def _next_arithmetic(self, found: Sum, rounding: Any, arithmetic: Arithmetic) -> Arithmetic | None:
+    def _next_arithmetic(self, found: Sum, rounding: Long, arithmetic: Arithmetic) -> Arithmetic | None:
         ctx, series, digits = context(), self.series, arithmetic.digits
         is_lost = rounding is not None and rounding > 0.01
         self._zeros = self._zeros + 1 if is_lost and not arithmetic.bounded else 0
@@ -123,7 +119,7 @@ class Attempt:
             self._zeros >= 2
             and series.last is not None
             and self.plan.is_exact
-            and self.plan.method != "determinant"
+            and self.method.runs_on_fractions
         ):
             exact = _rationals(series)
             if exact.cost < 40 * arithmetic.cost:
@@ -137,27 +133,29 @@ class Attempt:
             more = digits + max(0.0, self.digits + float(ctx.log10(rounding or 1))) + _LONG_SAFETY + 3
         return Decimals(int(max(more, self.digits + 15)), series.is_complex) if more < _MOST_DIGITS else None
 
-    def _estimate(self, found: Sum, rounding: Any) -> Estimate:
+    def _estimate(self, found: Sum, rounding: Long) -> Estimate:
         """From the series of the plan's form to the function itself."""
         ctx, form = context(), self.plan.form
         with ctx.workdps(int(self.digits) + 20):
             factor, size, gradient = form.factor(), abs(found.value), []
             if self.plan.request.gradient:
-                for (offset, slope), derivative in zip(form.chain or (), found.gradient, strict=False):
+                for (offset, slope), derivative in zip(
+                    form.chain or (), found.gradient or repeat(0), strict=False
+                ):
                     gradient.append(
                         to_mp(offset) + to_mp(slope) * derivative / found.value if size else ctx.nan
                     )
             if not factor:
-                return Estimate(ctx.zero, 0, 0, 0, "closed_form", gradient)
+                return Estimate(ctx.zero, 0, 0, 0, CLOSED_FORM, gradient)
             value, tail = found.value if factor == 1 else found.value * factor, _relative(found.tail, size)
-            return Estimate(value, rounding, tail, found.degree, self.plan.method, gradient, found.terms)
+            return Estimate(value, rounding, tail, found.degree, self.method, gradient, found.terms)
 
 
-def _relative(error: Any, size: Any) -> Any:
+def _relative(error: Long, size: Long) -> Long:
     return error / size if size else context().inf if error else context().zero
 
 
-def _distance_of_terms(terms: list[Any], earlier: list[Any]) -> Any:
+def _distance_of_terms(terms: list[Long], earlier: list[Long]) -> Long:
     """A term that vanishes is judged beside its neighbours, and none beyond the range of a double."""
     sizes, least = [0, *map(abs, terms), 0], context().ldexp(1, -1080)
     scales = (

@@ -1,75 +1,88 @@
-"""The quick way: real doubles and ordinary parameters, many arguments at a time.
+"""Chooses for a batch: shows it to the methods' batch forms, and runs them cheapest first.
 
-It writes the rows that meet `rtol`, and raises nothing. All other rows keep a status of 0 or less.
+They write the rows that meet `rtol`. All other rows keep a status of 0 or less, and are planned one by one.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from .._calls.call import Options
-from .._methods import elementary
-from .._methods.jack import batch as jack
-from .._methods.recurrence import batch as recurrence
-from .._methods.recurrence import lattice as lattices
-from .._methods.recurrence.single import cost_of
-from .._methods.task import Extent, Task, extent
+from .._methods.face import Kind, Method
+from .._methods.task import Task, are_ordinary, ends_series, extent
 from . import ties
+from .methods import MARKS, selected
 
-__all__ = ["Task", "solve"]
+_ALONE = 2e6  # the work of planning one row by itself
+_APART = 1e5  # of running it in a task of its own
+_SORTING = 2e4  # below which a row is cheaper than a search for ties
 
-_FEW_STATES = 64  # a lattice this small is cheaper than looking for ties
-_MANY_STATES = 1024  # beyond which Jack recursion may be cheaper
+
+class _Offer(NamedTuple):
+    cost: float
+    mark: int
+    method: Method
 
 
-def solve(task: Task, options: Options, wants_error: bool) -> None:
+def solve(task: Task, option: str) -> None:
     if not task.x.size:
         return
-    if options.method == "laplace":
-        elementary.approximate(task, options, wants_error)
-    elif task.y is not None:
-        _by_series(task, options)
-    elif not task.lower and len(task.upper) <= 1 and options.method == "auto" and options.degree is None:
-        elementary.closed_form(task, options)
-    elif (
-        _recurs(task, options)
-        and len(task.counts) < 7
-        and math.prod(m + 1 for m in task.counts) <= _FEW_STATES
-    ):
-        _by_series(task, options)
-    else:
-        ties.solve_by_pattern(task, lambda part: _by_series(part, options))
+    for value in task.upper + task.lower:
+        if type(value) is np.ndarray:
+            return _by_row(task, option)
+    n = sum(task.counts)
+    is_ordinary = task.degree != 0 and are_ordinary(task.upper, task.lower, n, task.alpha)
+    task.extent = extent(task, task.upper, n) if is_ordinary else None
+    offers = _offers(task, option)
+    if task.y is not None or (offers and offers[0].cost < _SORTING) or not ties.split(task, option, solve):
+        _run(task, offers, math.inf)
 
 
-def _recurs(task: Task, options: Options) -> bool:
-    return options.method != "jack" and task.y is None and len(task.lower) == 1 and len(task.upper) <= 2
+def _offers(task: Task, option: str, by_row: bool = False) -> list[_Offer]:
+    kind = Kind(len(task.upper), len(task.lower), task.alpha, task.y is not None, task.degree)
+    offers, least, is_real = [], math.inf, task.x.dtype == float
+    for method in selected(option, kind, task.has_gradient):
+        is_taken = (is_real or method.takes_complex) and (method.takes_rows or not by_row)
+        if is_taken and (cost := method.batch_cost(task, least)) < math.inf:
+            offers.append(_Offer(cost, MARKS[method], method))
+            least = min(least, cost)
+    return sorted(offers)
 
 
-def _by_series(task: Task, options: Options) -> None:
-    reach = extent(task.upper, task.lower, sum(task.counts), options)
-    if reach is None:
-        return
-    if not _recurs(task, options) or _prefers_jack(task, reach, options):
-        if not options.gradient and options.method != "recurrence":
-            jack.solve(task, reach, options)
-    else:
-        recurrence.solve(task, reach, options)
-
-
-def _prefers_jack(task: Task, reach: Extent, options: Options) -> bool:
-    """The recurrence costs 2ⁿ a degree, and Jack recursion grows with the partitions of the degree."""
-    if options.method != "auto" or options.gradient:
-        return False
-    caps = recurrence.caps(task.counts, reach.rows)
-    if lattices.measure(caps, reach.rows)[0] <= _MANY_STATES or sum(task.counts) > jack.MOST_VARIABLES:
-        return False
-    with np.errstate(all="ignore"):
-        typical = np.repeat(
-            np.abs(task.x[np.argsort(np.abs(task.x).sum(axis=1))[len(task.x) // 2]]), task.counts
+def _run(task: Task, offers: list[_Offer], most_work: float) -> None:
+    """Each method may spend twice what the next would."""
+    left = None
+    for i, (cost, mark, method) in enumerate(offers):
+        if i:
+            left = np.flatnonzero(task.status <= 0)
+            if not len(left) or cost > max(_ALONE, 30 * offers[0].cost):
+                return
+        part = task if left is None else task.take(left)
+        part.mark, part.work = (
+            mark,
+            max(2 * offers[i + 1].cost, 3 * cost) if i + 1 < len(offers) else most_work,
         )
-    if not typical.max() < (1 if len(task.upper) == 2 and reach.last is None else 1e100) or (
-        reach.last is None and task.x.min() < 0
-    ):
-        return False
-    degree, work, _, _ = jack.forecast(task, reach, options, -np.sort(-typical))
-    return work < degree * cost_of(caps, reach.rows, len(task.upper))[0]
+        method.solve_batch(part)
+        if left is not None:
+            task.put(left, part)
+
+
+def _by_row(task: Task, option: str) -> None:
+    """Cheap rows with ordinary parameters run together. The rest run in groups that share their parameters."""
+    n, is_plain = sum(task.counts), np.full(len(task.x), task.degree != 0)
+    is_plain &= are_ordinary(task.upper, task.lower, n, task.alpha)
+    for a in task.upper:
+        is_plain &= np.ndim(a) == 0 or ~ends_series(a)
+    if is_plain.any():
+        part = task if is_plain.all() else task.take(is_plain)
+        part.extent = extent(task, tuple(a for a in task.upper if not np.ndim(a)), n)
+        _run(part, [offer for offer in _offers(part, option, True) if offer.cost < _APART], 10 * _APART)
+        task.put(is_plain, part)
+    left = np.flatnonzero(task.status <= 0)
+    for chosen in ties.alike([value[left] for value in task.upper + task.lower if np.ndim(value)]):
+        part = task.take(left[chosen])
+        part.upper, part.lower = (
+            tuple(v.item(0) if np.ndim(v) else v for v in side) for side in (part.upper, part.lower)
+        )
+        solve(part, option)
+        task.put(left[chosen], part)

@@ -1,20 +1,23 @@
 """Evaluate one series to a given accuracy: run its plans, cheapest first, until one gets there."""
 
 import math
-from typing import Any
 
-from .._numbers.exact import context
+from .._methods import rows
+from .._methods.face import Kind, Request
+from .._numbers.arithmetic import compiled
+from .._numbers.exact import Long, context, to_float
 from .._numbers.limits import Budget
 from .._series.series import Series
-from . import plans as _choose
 from .attempt import Attempt, Estimate
+from .methods import METHODS
+from .plans import plans
 
 _BYTES_A_ROW = 14_000  # of a partition, in the forecasts themselves
 
 
-def _tolerance(rtol: Any, value: Any) -> Any:
-    """`rtol`, widened to what a double can hold of the logarithm."""
-    return max(rtol, context().mpf(1.5e-16) * abs(context().mag(value))) if value else rtol
+def _tolerance(rtol: float, value: Long) -> float:
+    """The binary exponent times 0.67 is just below the logarithm, so that a result never misses what it must meet."""
+    return rows.tolerance(float(rtol), 0.67 * to_float(context().mag(value)))
 
 
 def solve(
@@ -36,8 +39,12 @@ def solve(
         )
     ctx = context()
     rtol = ctx.mpf(10) ** -digits
+    offers = plans(series, method, Request(digits, gradient=gradient, terms=terms), most_rows)
+    sizes = [plan.size / math.log(10) for _, plan in offers]
+    least = min(filter(math.isfinite, sizes), default=0.0)
     attempts = [
-        Attempt(plan, digits) for plan in _choose.plans(series, method, digits, gradient, terms, most_rows)
+        Attempt(*offer, digits, size - least if math.isfinite(size) else 0.0)
+        for offer, size in zip(offers, sizes, strict=True)
     ]
     best = None
     while affordable := [attempt for attempt in attempts if attempt.fits(budget)]:
@@ -51,11 +58,22 @@ def solve(
     return best, _obstacle(attempts, budget)
 
 
+def approximate(series: Series, option: str, gradient: bool) -> Estimate | None:
+    """By a method that is not exact: None if there is none, and ConvergenceError if it refuses."""
+    for method in METHODS:
+        if not method.is_exact and option in ("auto", method.option) and not method.obstacle(Kind.of(series)):
+            with context().workprec(120):
+                found = method.evaluate(series, compiled(), Request(0, gradient=gradient), Budget())
+                slopes = [slope / found.value for slope in found.gradient]
+                return Estimate(found.value, 0, found.tail / abs(found.value), 0, method, slopes)
+    return None
+
+
 def _obstacle(attempts: list[Attempt], budget: Budget) -> str:
     if not attempts:
         return "no form of the series converges with this method"
     nearest = min(attempts, key=lambda attempt: attempt.work)
-    name, degree = nearest.plan.method, nearest.plan.request.degree
+    name, degree = nearest.method.name, nearest.plan.request.degree
     if degree > budget.degree:
         return f"{name} would need degree {degree:.3g}, above the limit of {budget.degree:.3g}"
     if nearest.work == math.inf:

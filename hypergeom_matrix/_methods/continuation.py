@@ -10,16 +10,20 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from .._numbers.arithmetic import Arithmetic
+from .._numbers.arithmetic import Arithmetic, Decimals
 from .._numbers.compile import generic
 from .._numbers.exact import context, modulus, to_complex
 from .._numbers.limits import SLICE, Budget
 from .._numbers.ops import anywhere, below, fma, larger, size, views, zero
 from .._series import growth
+from .._series.forms import Form
 from .._series.series import Series
+from .face import Cost, Effort, Plan, Request, Sum, unit_of
+from .recurrence import Recurrence
 from .recurrence import lattice as lattices
 from .recurrence import single as recurrence
-from .tally import EXPONENT, Request, Sum, unit_of
+from .tally import EXPONENT
+from .task import Task
 
 _REACH = 0.36  # of the distance to the nearest singular point
 _GROWTH = 12.0  # the most, as a logarithm, by which any solution of the equations may change in a step
@@ -90,20 +94,12 @@ def step(
     return count
 
 
-def applies(series: Series) -> bool:
-    """For 0F1 and 1F1, only where the series of every form can cancel badly."""
-    if not (recurrence.applies(series) and series.last is None and series.radius < 1e300):
-        return False
-    p = len(series.upper)
-    return p == 2 or (series.radius > 30 and any(x.imag or (p == 0 and x.real < 0) for x in series.x))
-
-
 def _gaps(series: Series) -> list[float]:
     """The decimal logarithms of |1 − x_i|, where 1 is a singular point."""
     return [math.log10(max(modulus(1 - x), 1e-300)) for x in series.x] if len(series.upper) == 2 else [0.0]
 
 
-def stays_in_range(series: Series) -> bool:
+def _stays_in_range(series: Series) -> bool:
     """Whether the states of one level, which go as products of 1/x_i and 1/(1 − x_i), fit a double together."""
     gaps, levels = _gaps(series), len(series.shape)
     return (max(gaps) - min(gaps)) * levels < 200 and max(map(abs, gaps)) * min(levels, 8) < 200
@@ -128,8 +124,7 @@ def _phase(series: Series, moduli: list[float]) -> float:
     return sum(size * abs(m) for size, m in zip(each, series.counts, strict=True))
 
 
-def cost(series: Series, digits: float) -> tuple[float, float, float]:
-    """Steps of arithmetic, numbers held, and bytes of tables."""
+def _effort(series: Series, digits: float) -> Effort:
     states, edges = lattices.measure(*recurrence.dimensions(series))
     at_zero, at_pole = _rates(series)
     folds, near = math.log(_start(series).denominator), [abs(gap) * math.log(10) for gap in _gaps(series)]
@@ -139,7 +134,7 @@ def cost(series: Series, digits: float) -> tuple[float, float, float]:
         stiff = _phase(series, list(map(modulus, series.x)))
     steps = (folds + max(near)) / _REACH + (at_zero * folds + stiff) / _GROWTH
     work = steps * ((2.3 * digits + 20) * (3 * edges + 10 * states) + _STEP_WORK / digits * 10)
-    return work, 7 * states + 2 * edges, 44 * edges
+    return Effort(work, 7 * states + 2 * edges, 44 * edges)
 
 
 def _next_time(
@@ -157,7 +152,7 @@ def _next_time(
     return min(Fraction(1), t + Fraction(now * h))
 
 
-def evaluate(series: Series, arithmetic: Arithmetic, request: Request, budget: Budget) -> Sum:
+def _continue(series: Series, arithmetic: Arithmetic, request: Request, budget: Budget) -> Sum:
     ctx, t = context(), _start(series)
     if min(_gaps(series)) < 3 - arithmetic.digits:  # it would round a singular point onto the path
         return Sum(ctx.nan)
@@ -220,3 +215,32 @@ def evaluate(series: Series, arithmetic: Arithmetic, request: Request, budget: B
 def _add_to_first(arrays: Any) -> None:
     total, one = views(arrays)
     total[0] += one[0]
+
+
+class Continuation(Recurrence):
+    name = "continuation"
+    gives_terms = runs_on_fractions = False
+
+    def plan(self, form: Form, request: Request, is_first: bool) -> Plan | None:
+        """For 0F1 and 1F1, only where the series of every form can cancel badly."""
+        series = form.series
+        if not (is_first and series.last is None and series.radius < 1e300):
+            return None
+        stepped, is_exact = recurrence.stepped(form, request.digits)
+        p = len(stepped.series.upper)
+        oscillates = series.radius > 30 and any(x.imag or (p == 0 and x.real < 0) for x in series.x)
+        return Plan(stepped, request, is_exact=is_exact) if p == 2 or oscillates else None
+
+    def first_arithmetic(self, plan: Plan, digits: float) -> Arithmetic:
+        if plan.is_exact and not _stays_in_range(plan.form.series):
+            return Decimals(int(digits) + 10, plan.form.series.is_complex)
+        return super().first_arithmetic(plan, digits)
+
+    def cost(self, plan: Plan, arithmetic: Arithmetic) -> Cost:
+        return _effort(plan.form.series, arithmetic.digits).cost(arithmetic)
+
+    def evaluate(self, series: Series, arithmetic: Arithmetic, request: Request, budget: Budget) -> Sum:
+        return _continue(series, arithmetic, request, budget)
+
+    def batch_cost(self, task: Task, rival: float) -> float:
+        return math.inf

@@ -8,12 +8,14 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from .._numbers.arithmetic import Arithmetic
+from .._numbers.arithmetic import Arithmetic, Decimals
 from .._numbers.exact import Exact, context, modulus, to_complex, to_mp
 from .._numbers.limits import Budget
+from .._series.forms import Form
 from .._series.series import Series, first_zero
+from .face import Cost, Kind, Method, Plan, Request, Sum
 from .recurrence import single as recurrence
-from .tally import Request, Sum
+from .task import Task
 
 
 def applies(series: Series) -> bool:
@@ -127,3 +129,27 @@ def evaluate(series: Series, arithmetic: Arithmetic, request: Request, budget: B
         except (ctx.NoConvergence, ValueError, ZeroDivisionError):
             return Sum(ctx.nan)
         return Sum(_determinant(rows) * factor)
+
+
+class Determinant(Method):
+    name = "determinant"
+    is_linear = False
+
+    def obstacle(self, kind: Kind) -> str:
+        return "" if kind.degree is None else "takes no degree"
+
+    def plan(self, form: Form, request: Request, is_first: bool) -> Plan | None:
+        return Plan(form, request) if is_first and applies(form.series) else None
+
+    def first_arithmetic(self, plan: Plan, digits: float) -> Arithmetic:
+        return Decimals(first_digits(plan.form.series, digits))
+
+    def cost(self, plan: Plan, arithmetic: Arithmetic) -> Cost:
+        series = plan.form.series
+        return Cost(cost(series, arithmetic.digits), series.n**2 * (300 + arithmetic.digits))
+
+    def evaluate(self, series: Series, arithmetic: Arithmetic, request: Request, budget: Budget) -> Sum:
+        return evaluate(series, arithmetic, request, budget)
+
+    def batch_cost(self, task: Task, rival: float) -> float:
+        return 1e8 if task.alpha == 1 or task.counts == (1,) else math.inf

@@ -6,14 +6,15 @@ The notes follow two gauges in one array: the one in use, and a copy of the firs
 import math
 from typing import Any
 
+from .._numbers.arithmetic import UNIT
 from .._numbers.compile import generic
 from .._numbers.ops import get_lane, narrow, wide
 from . import rows
-from .tally import BEFORE, DEGREE, EXPONENT, LAST, MAGNITUDE, MOMENT, SLOTS, UNIT, rounding_of, tail_of
+from .tally import BEFORE, DEGREE, EXPONENT, LAST, MAGNITUDE, MOMENT, SLOTS, rounding_of, tail_of
 
 FIRST_RUN = SLOTS
 ROW = 2 * SLOTS  # of the batch
-RISE = ROW + 1  # see `_growth.last_rise`
+RISE = ROW + 1  # see `growth.last_rise`
 TAIL_FALL = ROW + 2
 SETTLED = ROW + 3  # 1 once the rounding error is known
 HIGH, LOW = ROW + 4, ROW + 5  # the factor of a transformation is exp(HIGH + LOW)
@@ -55,7 +56,7 @@ def write_row(out: Any, notes: Any, lane: int, total: Any, rules: Any) -> None:
         log_factor + ln2 * exponent + (math.log1p(narrow(total)) if is_near_one else math.log(size))
     )
     error = rounding if is_partial else rounding + tail
-    if not (error <= max(rtol, rows.LOG_ROUNDING * abs(log_abs)) and abs(log_abs) < 1e15):
+    if not (error <= rows.tolerance(rtol, log_abs) and abs(log_abs) < 1e15):
         is_hopeful = unit >= UNIT and spread < 0.1 and (is_partial or tail < rtol) and size > 0
         out[rows.STATUS] = rows.NEEDS_DIGITS if is_hopeful else rows.NEEDS_CARE
         return

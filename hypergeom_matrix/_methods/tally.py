@@ -1,7 +1,6 @@
 """The running sum of a series: its separate exponent, the sizes that bound its error, and when to stop."""
 
 import math
-from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -9,7 +8,9 @@ from .._numbers.arithmetic import Arithmetic
 from .._numbers.compile import generic
 from .._numbers.exact import context
 from .._numbers.ops import anywhere, below, exponent_of, larger, pow2, size, where
+from .._series import growth
 from .._series.series import Series
+from .face import Request, Sum, unit_of
 
 # The slots of a gauge. Sums and sizes are in units of 2^EXPONENT, and leave out the term of degree 0.
 EXPONENT = 0
@@ -28,7 +29,6 @@ SCALE = 12  # the exponent of the algorithm's own state
 BLOCK = 13  # Σ |term| since the last tally, in the algorithm's units
 SLOTS = 14
 
-UNIT = 2.0**-53
 NEVER = 2**62
 
 
@@ -82,7 +82,7 @@ def last_rise_of_row(
 ) -> float:
     """A length after which a row only falls, for a shift of the parameters anywhere from `low` to `high`.
 
-    This is the quick form of `_growth.last_rise`, for shifted lower parameters that are all positive.
+    This is the quick form of `growth.last_rise`, for shifted lower parameters that are all positive.
     """
     j, length = 0.0, 0.0
     while j < cap:
@@ -102,34 +102,6 @@ def last_rise_of_row(
     return length
 
 
-@dataclass
-class Sum:
-    """What one run of a method found, as mpmath numbers. All errors are absolute."""
-
-    value: Any
-    rounding: Any = 0  # the error if nothing cancels inside a term
-    tail: Any = 0
-    degree: int = 0
-    is_certain: bool = False  # whether `rounding` is known to hold
-    gradient: list[Any] = field(default_factory=list)  # of the value, for one copy of each eigenvalue
-    terms: list[Any] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
-class Request:
-    """What a run is asked for."""
-
-    digits: float  # by which the terms must have fallen
-    floor: float  # see `_growth.last_rise`
-    degree: float  # the forecast
-    gradient: bool = False
-    terms: bool = False
-
-
-def unit_of(arithmetic: Arithmetic) -> Any:
-    return context().mpf(10) ** -math.ceil(arithmetic.digits) if arithmetic.digits < math.inf else 0
-
-
 def _fall(series: Series, window: int) -> Fraction:
     if len(series.upper) <= len(series.lower) or series.is_polynomial:
         return Fraction(1)
@@ -141,7 +113,9 @@ def new_gauge(series: Series, arithmetic: Arithmetic, request: Request, window: 
     slots[ACTIVE], slots[FALL] = 1, _fall(series, window)
     slots[FLOOR] = NEVER
     if series.degree is None and arithmetic.digits < math.inf:
-        slots[FLOOR] = math.ceil(min(max(request.floor, 2 * window), NEVER))
+        # Long numbers are for sums that cancel, where a late rise of the terms matters though it is far below 1.
+        late = 0 if arithmetic.bounded else growth.last_rise(series, arithmetic.digits + 16)
+        slots[FLOOR] = math.ceil(min(max(request.floor, late, 2 * window), NEVER))
         slots[TOLERANCE] = Fraction(1, 10 ** math.ceil(request.digits))
         slots[NOISE] = Fraction(1, 10 ** math.ceil(arithmetic.digits + 2))
     return arithmetic.sizes.array(slots)

@@ -1,34 +1,23 @@
-"""A piece of a batch, in real doubles, with one set of parameters."""
+"""A piece of a batch, in doubles, and the rule for which parameters a batch form must be able to take."""
 
 import math
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._calls.call import Options
+from .._numbers.arithmetic import UNIT
 from .._series.series import ENDLESS
+from . import rows
 
-#: Parameters beyond this are left to `_solve`, which keeps the state in range.
-LARGEST_PARAMETER = 1e6
+#: Parameters beyond this are planned in exact numbers, where the state is kept in range.
+_LARGEST = 1e6
 #: So are those this close to a pole, or to ending a row.
-NEAR = 1e-9
+_NEAR = 1e-9
 
-
-class Task(NamedTuple):
-    upper: tuple[float, ...]
-    lower: tuple[float, ...]
-    counts: tuple[int, ...]
-    x: np.ndarray
-    y: np.ndarray | None
-    out: np.ndarray
-    gradient: np.ndarray
-
-    def take(self, chosen: np.ndarray) -> "Task":
-        y = None if self.y is None else self.y[chosen]
-        return self._replace(x=self.x[chosen], y=y, out=self.out[chosen], gradient=self.gradient[chosen])
-
-    def put(self, chosen: np.ndarray, part: "Task") -> None:
-        self.out[chosen], self.gradient[chosen] = part.out, part.gradient
+Parameter = (
+    Any  # a float; for methods that take them, a complex number, or an array with an entry for each row
+)
 
 
 class Extent(NamedTuple):
@@ -39,26 +28,82 @@ class Extent(NamedTuple):
     ends: bool  # whether no term is left out
 
 
-def extent(upper: Any, lower: Any, n: int, options: Options) -> Extent | None:
-    """None if the parameters need the care of exact numbers: near a pole, huge, or only nearly ending a row."""
-    alpha, degree = options.alpha, options.degree
-    if type(alpha) is not float or not 1e-3 <= alpha <= 1e3 or not 0 < n <= 10**6:
-        return None
-    height, width = n, ENDLESS
+@dataclass(slots=True)
+class Task:
+    upper: tuple[Parameter, ...]
+    lower: tuple[Parameter, ...]
+    counts: tuple[int, ...]
+    x: (
+        np.ndarray
+    )  # C-contiguous and writable; complex if any number of the task is, and so are the next three
+    y: np.ndarray | None
+    out: np.ndarray  # with the columns of `rows`
+    gradient: np.ndarray  # with no columns if it is not wanted
+    alpha: float
+    degree: int | None
+    rtol: float
+    wants_error: bool = True
+    # The chooser sets the rest.
+    extent: Extent | None = None  # None unless the parameters are ordinary
+    mark: int = 0  # the status of a row that this method has solved
+    work: float = math.inf  # for each row; beyond it, another method is cheaper
+
+    @property
+    def status(self) -> np.ndarray:
+        return self.out[:, rows.STATUS].real
+
+    @property
+    def has_gradient(self) -> bool:
+        return self.gradient.shape[1] > 0
+
+    def take(self, chosen: np.ndarray) -> "Task":
+        """Some of the rows, with nothing solved."""
+        upper, lower = (
+            tuple(v[chosen] if np.ndim(v) else v for v in side) for side in (self.upper, self.lower)
+        )
+        x, y = self.x[chosen], None if self.y is None else self.y[chosen]
+        out, gradient = np.zeros((len(x), rows.COLUMNS), x.dtype), self.gradient[chosen]
+        return replace(self, upper=upper, lower=lower, x=x, y=y, out=out, gradient=gradient)
+
+    def put(self, chosen: np.ndarray, part: "Task") -> None:
+        self.out[chosen], self.gradient[chosen] = part.out, part.gradient
+
+    def write(self, log_value: np.ndarray, error: np.ndarray | float, is_exact: bool = True) -> None:
+        """Fill all rows from the logarithms of the values. Those that are NaN, or miss `rtol`, are passed on."""
+        out, log_abs, error = self.out, log_value.real, error + UNIT
+        out[:, rows.VALUE], out[:, rows.LOG_ABS], out[:, rows.ERROR] = np.exp(log_value), log_abs, error
+        out[:, rows.SIGN] = np.exp(1j * log_value.imag) if out.dtype == complex else 1
+        is_found = np.isfinite(log_value) & (not is_exact or error <= rows.tolerance(self.rtol, log_abs))
+        out[:, rows.STATUS] = np.where(is_found, self.mark, rows.NEEDS_CARE)
+
+
+def ends_series(a: Parameter) -> Any:
+    return (a.imag == 0) & (a.real <= 0) & (a.real % 1 == 0)
+
+
+def are_ordinary(upper: tuple[Parameter, ...], lower: tuple[Parameter, ...], n: int, alpha: float) -> Any:
+    """False, or False in those rows, where a parameter is huge, near a pole, or only nearly ends a row."""
+    is_dyadic = math.frexp(alpha)[0] == 0.5  # then a double holds 1/α
+    found: Any = 1e-3 <= alpha <= 1e3 and 0 < n <= (10**6 if is_dyadic or not upper else 1000)
+    for i in range(1, n) if found and not is_dyadic else ():
+        for a in upper:
+            gap = a.real - i / alpha
+            found = found & ((gap >= _NEAR) | (abs((gap + 0.5) % 1 - 0.5) >= _NEAR) | ends_series(a))
     for a in upper:
-        if not abs(a) <= LARGEST_PARAMETER:
-            return None
-        if a <= 0 and a == round(a):
-            width = min(width, round(-a))
-        elif math.frexp(alpha)[0] != 0.5:  # no double holds 1/α
-            if n > 1000 or any(
-                a - i / alpha < NEAR > abs(math.remainder(a - i / alpha, 1)) for i in range(1, n)
-            ):
-                return None
-        elif 0 < a * alpha < height and a * alpha == round(a * alpha):
-            height = round(a * alpha)
-    if width == 0 or degree == 0 or not all((n - 1) / alpha + NEAR < b <= LARGEST_PARAMETER for b in lower):
-        return None
+        found = found & (abs(a) <= _LARGEST) & (a != 0)
+    for b in lower:
+        found = found & (abs(b) <= _LARGEST) & (b.real > (n - 1) / alpha + _NEAR)
+    return found
+
+
+def extent(task: Task, upper: tuple[Parameter, ...], n: int) -> Extent:
+    """For ordinary parameters, of which `upper` are the same in all rows."""
+    height, width, alpha, degree = n, ENDLESS, task.alpha, task.degree
+    for a in upper:
+        if a.real <= 0:
+            width = min(width, round(-a.real)) if ends_series(a) else width
+        elif (a.real * alpha).is_integer() and not a.imag and math.frexp(alpha)[0] == 0.5:
+            height = min(height, round(a.real * alpha))
     whole = height * width if width < ENDLESS else None
     if degree is None or (whole is not None and whole <= degree):
         return Extent(height, whole, whole is not None)

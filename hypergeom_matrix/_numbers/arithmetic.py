@@ -17,6 +17,8 @@ from .compile import kernel
 from .exact import Complex, Exact, context, to_float, to_mp
 from .lowering import storage
 
+UNIT = 2.0**-53  # of roundoff, in doubles
+
 _kernel_of = functools.cache(kernel)
 
 
@@ -28,7 +30,7 @@ class Compiled:
     def __init__(self, words: int = 1, is_complex: bool = False, lanes: int = 1) -> None:
         self.words, self.components, self.lanes = words, 1 + is_complex, lanes
         self.digits = 15.95 if words == 1 else 31.0
-        self.unit = 2.0**-53 if words == 1 else 1e-31  # of roundoff
+        self.unit = UNIT if words == 1 else 1e-31  # of roundoff
         self.dtype = storage(lanes, words, self.components)
         self.item_bytes = self.dtype.itemsize
         self._variant = f"{self.components}x{words}x{lanes}"

@@ -50,8 +50,8 @@ def _sources(function: types.FunctionType) -> list[bytes]:
 
 
 def _described(kind: Any) -> object:
-    if isinstance(kind, numba.types.BaseTuple):
-        return getattr(kind, "fields", ()), list(map(_described, kind))
+    if hasattr(kind, "types"):  # a tuple
+        return getattr(kind, "fields", ()), [_described(item) for item in kind.types]
     return kind.name
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 Exact = Any  # a Fraction, or a Complex of two
+Long = Any  # a number of this thread's mpmath context, which has no types to import
 
 
 class Complex:
@@ -125,7 +126,7 @@ def context() -> Any:
     return _local.context
 
 
-def to_mp(value: Any) -> Any:
+def to_mp(value: Exact) -> Long:
     """An exact or decimal number, rounded to the precision of `context`."""
     ctx = context()
     if isinstance(value, Complex):

@@ -1,14 +1,13 @@
 """Transformations: each writes a function as an elementary factor times another series."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
-from .._numbers.exact import Exact, context, describe, modulus, to_mp
+from .._numbers.exact import Exact, Long, context, describe, modulus, to_mp
 from .series import Series, first_zero
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Form:
     """F = exp(trace) · ∏ base^power · ∏ Γ(over) / ∏ Γ(under) · series.
 
@@ -20,9 +19,9 @@ class Form:
     powers: tuple[tuple[Exact, Exact], ...] = ()
     over: tuple[Exact, ...] = ()
     under: tuple[Exact, ...] = ()
-    chain: tuple[tuple[Exact, Exact], ...] | None = field(default=None)
+    chain: tuple[tuple[Exact, Exact], ...] | None = None
 
-    def factor(self) -> Any:
+    def factor(self) -> Long:
         ctx = context()
         numbers = [self.trace, *(v for pair in self.powers for v in pair), *self.over, *self.under]
         if not any(numbers) and not self.under:

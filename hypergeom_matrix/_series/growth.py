@@ -3,11 +3,13 @@
 Each row of a partition is taken for a scalar series, with the parameters shifted as that row shifts them.
 """
 
+import functools
 import math
 
 import numpy as np
 
 from .._numbers.exact import modulus, to_complex, to_float
+from .forms import Form
 from .series import Series
 
 _GRID = np.unique(np.concatenate([np.arange(48.0), np.round(48 * 1.12 ** np.arange(230))]))
@@ -90,3 +92,15 @@ def degree_for(series: Series, digits: float) -> tuple[float, float]:
     if terms[0, 0].argmax() == len(j) - 1 and not series.is_polynomial:
         degree = math.inf
     return float(degree), float(log_sum[0])
+
+
+@functools.lru_cache(16)
+def forecast(form: Form, digits: float) -> tuple[float, float, float]:
+    """For a series that converges: `last_rise`, the degree, and the logarithm of its terms' size with the factor."""
+    series = form.series
+    floor = last_rise(series, digits + 16)
+    degree, size = degree_for(series, digits + 1.3) if series.degree is None else (math.inf, math.nan)
+    size += to_float(form.trace.real)
+    for base, power in form.powers:
+        size += to_float(power.real) * math.log(min(max(modulus(base), _TINY), 1e308))
+    return floor, min(max(degree, floor), math.inf if series.last is None else series.last), size

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
-from .._numbers.exact import Exact, describe, modulus, norm, to_float
+from .._numbers.exact import Exact, describe, exact, modulus, norm, to_float
 
 #: The length of a row that no upper parameter ends.
 ENDLESS = 2**60
@@ -195,3 +195,37 @@ def snapped(parameters: Sequence[Exact], alpha: Fraction, rows: int) -> tuple[Ex
         return value
 
     return tuple(map(snap, parameters))
+
+
+def exact_alpha(alpha: float | Fraction) -> Fraction:
+    """Read the float nearest to a simple fraction as that fraction."""
+    simple = Fraction(alpha).limit_denominator(1000)
+    return simple if float(simple) == alpha else Fraction(alpha)
+
+
+def exact_series(
+    upper: Sequence[object],
+    lower: Sequence[object],
+    alpha: float | Fraction,
+    x: Sequence[object],
+    counts: Sequence[int],
+    y: Sequence[object] | None,
+    degree: int | None,
+) -> Series:
+    """Floats stand for themselves, unless they are the nearest ones to numbers that end a row or make a pole."""
+    given = [exact(a, "an upper parameter") for a in upper] + [exact(b, "a lower parameter") for b in lower]
+    simple, n = exact_alpha(alpha), min(sum(counts), 1000)
+    parameters = snapped(given, simple, n)
+    if simple != alpha and all(
+        first_zero(a, 1 / simple, 1) or not first_zero(a, 1 / simple, n) for a in parameters
+    ):
+        simple = Fraction(alpha)
+    return Series(
+        parameters[: len(upper)],
+        parameters[len(upper) :],
+        simple,
+        tuple(exact(value, "x") for value in x),
+        tuple(counts),
+        None if y is None else tuple(exact(value, "y") for value in y),
+        degree,
+    )

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from .._calls.call import exact_alpha, read_alpha
+from .._calls.call import read_alpha
 from .._methods.jack import ranking
+from .._series.series import exact_alpha
 from . import _partitions
 from ._partitions import Partition
 

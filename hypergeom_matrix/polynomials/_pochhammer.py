@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._calls.call import exact_alpha, read_alpha
+from .._calls.call import read_alpha
 from .._calls.report import warn
 from .._numbers.arrays import as_inexact, as_numbers
 from .._numbers.exact import Exact, context, exact, to_complex, to_mp
-from .._series.series import snapped
+from .._series.series import exact_alpha, snapped
 from . import _partitions
 
 _FEW_CELLS = 60

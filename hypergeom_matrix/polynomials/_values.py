@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._calls.call import Call, Options, exact_series
+from .._calls.call import Call, Options
 from .._calls.report import warn
 from .._methods import tally
 from .._methods.jack import batch as bulk
@@ -19,7 +19,7 @@ from .._methods.jack.kernel import ONE_ARGUMENT
 from .._numbers.arithmetic import Decimals, compiled
 from .._numbers.exact import context, to_mp
 from .._numbers.limits import Budget
-from .._series.series import Series
+from .._series.series import Series, exact_series
 from . import _partitions
 from ._partitions import Partition
 

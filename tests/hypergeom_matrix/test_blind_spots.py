@@ -6,12 +6,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 import hypergeom_matrix as hm
-from hypergeom_matrix._calls.call import exact_series
 from hypergeom_matrix._methods import continuation
-from hypergeom_matrix._methods.tally import Request
+from hypergeom_matrix._methods.face import Request
 from hypergeom_matrix._numbers.arithmetic import Decimals
 from hypergeom_matrix._numbers.exact import context
 from hypergeom_matrix._numbers.limits import Budget
+from hypergeom_matrix._series.series import exact_series
 
 
 def by_flint(upper, c, x):
@@ -41,7 +41,7 @@ def test_a_state_that_starts_tiny_and_ends_in_the_lead(upper, c, x):
     if len(x) < 3:
         series = exact_series(upper, [c], 1, x, [1] * len(x), None, None)
         with context().workdps(30):
-            found = continuation.evaluate(series, Decimals(40), Request(15, 0, 0), Budget())
+            found = continuation.Continuation().evaluate(series, Decimals(40), Request(15, 0, 0), Budget())
         assert_allclose(float(found.value), float(expected), rtol=1e-12)
 
 

@@ -9,12 +9,12 @@ from numpy.testing import assert_allclose
 
 import hypergeom_matrix as hm
 from benchmarks.accuracy import reductions
-from hypergeom_matrix._calls.call import exact_series
-from hypergeom_matrix._methods.jack import single as jack
-from hypergeom_matrix._methods.recurrence import single as recurrence
-from hypergeom_matrix._methods.tally import Request
+from hypergeom_matrix._methods.face import Request
+from hypergeom_matrix._methods.jack import Jack
+from hypergeom_matrix._methods.recurrence import Recurrence
 from hypergeom_matrix._numbers.arithmetic import Rationals, compiled
 from hypergeom_matrix._numbers.limits import Budget
+from hypergeom_matrix._series.series import exact_series
 
 KINDS = [([], [3.3]), ([1.7], [4.1]), ([1.2, 2.6], [4.4])]
 EXACT = ["auto", "jack", "recurrence"]
@@ -97,7 +97,7 @@ def test_both_give_the_definition_exactly_in_rational_arithmetic(seed):
     expected = [
         from_the_definition(upper, lower, series.eigenvalues(), alpha, m) for m in range(1, degree + 1)
     ]
-    for method in (jack, recurrence):
+    for method in (Jack(), Recurrence()):
         arithmetic = Unrounded()
         method.evaluate(series, arithmetic, Request(0, 0, degree, terms=True), Budget())
         assert arithmetic.seen[1 - 2 * degree :: 2] == expected  # exponents and terms are read in turn
@@ -164,7 +164,7 @@ def test_a_partial_sum_reports_its_tail_without_a_warning():
 
 def test_the_degree_grows_when_its_forecast_is_short():
     series = exact_series([1.5, 2.5], [3.25, 4.5], 2, [3, 1], [1, 1], None, None)
-    found = jack.evaluate(series, compiled(), Request(15, 4, 2), Budget())
+    found = Jack().evaluate(series, compiled(), Request(15, 4, 2), Budget())
     assert_allclose(
         float(found.value), reference(reductions.pair, [1.5, 2.5], [3.25, 4.5], [3, 1], None, 2), rtol=1e-13
     )

@@ -11,11 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._calls.call import Options, exact_series
 from ..._numbers.arithmetic import compiled
 from ..._numbers.limits import Budget, current
 from ..._series import growth
-from ..._series.series import Series
+from ..._series.series import Series, exact_series
 from .. import lanes, rows, tally
 from ..task import Extent, Task
 from . import batch_kernel as jack_batch
@@ -25,7 +24,7 @@ from .kernel import IDENTITY, ONE_ARGUMENT, TWO_ARGUMENTS
 WIDTH = 32
 _NARROW = 8
 MOST_VARIABLES = 200
-_DETERMINANT_WORK = 2e8  # beyond which the determinant, where it applies, is cheaper
+_FORECAST_WORK = 3e5  # no cheaper rival is worth a forecast of the degree
 
 
 @functools.lru_cache(64)
@@ -37,24 +36,38 @@ def arguments_of(task: Task) -> int:
     return TWO_ARGUMENTS if task.y is not None else IDENTITY if len(task.counts) == 1 else ONE_ARGUMENT
 
 
-def forecast(
-    task: Task, extent: Extent, options: Options, moduli: np.ndarray
-) -> tuple[float, float, float, float]:
+def forecast(task: Task, extent: Extent, moduli: np.ndarray) -> tuple[float, float, float, float]:
     """The degree for an argument with these moduli, then its work, numbers held and bytes of tables."""
-    series = _series(task.upper, task.lower, options.alpha, sum(task.counts), options.degree)
+    series = _series(task.upper, task.lower, task.alpha, sum(task.counts), task.degree)
     degree: float | None = extent.last
     if degree is None:
-        digits = 1.3 - math.log10(options.rtol)
+        digits = 1.3 - math.log10(task.rtol)
         degree = growth.degree_for(
             replace(series, x=tuple(map(Fraction, moduli)), counts=(1,) * len(moduli)), digits
         )[0]
     return degree, *jack.cost_of(series.shape, series.n, arguments_of(task), degree)
 
 
-def solve(task: Task, extent: Extent, options: Options) -> None:
-    n = sum(task.counts)
-    if n > MOST_VARIABLES:
-        return
+def cost(task: Task, rival: float) -> float:
+    """For the median row. With no rival, any will do."""
+    extent = task.extent
+    if extent is None or sum(task.counts) > MOST_VARIABLES or rival < _FORECAST_WORK:
+        return math.inf
+    if extent.last is not None:
+        return forecast(task, extent, task.x)[1]
+    if rival == math.inf:
+        return _FORECAST_WORK
+    moduli = np.sort(np.repeat(np.abs(task.x), task.counts, axis=1), axis=1)[:, ::-1]
+    moduli = moduli if task.y is None else moduli * np.sort(np.abs(task.y), axis=1)[:, ::-1]
+    typical = moduli[np.argsort(moduli.sum(axis=1))[len(moduli) // 2]]
+    if not typical[0] < (1 if len(task.upper) > len(task.lower) else 1e100):
+        return math.inf
+    return forecast(task, extent, typical)[1] * (3 if task.x.min() < 0 else 1)
+
+
+def solve(task: Task) -> None:
+    n, extent = sum(task.counts), task.extent
+    assert extent is not None
     x = task.x if n == len(task.counts) else np.repeat(task.x, task.counts, axis=1)
     arguments = [by_modulus(x)] if task.y is None else [by_modulus(x), by_modulus(task.y)]
     with np.errstate(all="ignore"):
@@ -71,7 +84,7 @@ def solve(task: Task, extent: Extent, options: Options) -> None:
         chosen = order[(is_sound & (task.out[:, rows.STATUS] == wanted))[order]]
         for mixed in (False, True) if len(chosen) else ():
             if len(alike := chosen[is_mixed[chosen] == mixed]):
-                _Runner(task, extent, options, arguments, moduli, words, mixed).run_all(alike)
+                _Runner(task, extent, arguments, moduli, words, mixed).run_all(alike)
 
 
 class _Runner:
@@ -81,39 +94,32 @@ class _Runner:
         self,
         task: Task,
         extent: Extent,
-        options: Options,
         arguments: list[np.ndarray],
         moduli: np.ndarray,
         words: int,
         is_mixed: bool,
     ) -> None:
-        self.task, self.extent, self.options, self.arguments, self.moduli = (
+        self.task, self.extent, self.arguments, self.moduli = (
             task,
             extent,
-            options,
             arguments,
             moduli,
         )
         self.words, self.is_mixed = words, is_mixed
-        self.series = _series(task.upper, task.lower, options.alpha, sum(task.counts), options.degree)
+        self.series = _series(task.upper, task.lower, task.alpha, sum(task.counts), task.degree)
         self.kind = arguments_of(task)
         self.unit = compiled(words).unit
 
     def run_all(self, chosen: np.ndarray) -> None:
         """`chosen` rises in cost, so bisection finds the rows that the limits allow."""
         allowed = current.get()
-        degree, work, held, tables = forecast(self.task, self.extent, self.options, self.moduli[chosen[-1]])
+        degree, work, held, tables = forecast(self.task, self.extent, self.moduli[chosen[-1]])
         work *= compiled(self.words).cost * (1 + self.is_mixed)
-        has_rival = (
-            self.options.method == "auto"
-            and self.extent.last is None
-            and (self.options.alpha == 1 or self.series.n == 1)
-        )
         width = 1 if len(chosen) == 1 else WIDTH if len(chosen) > 2 * _NARROW and self.words == 1 else _NARROW
         while width > 1 and 2 * held * 8 * self.words * width + tables > allowed.memory:
             width = _NARROW if width > _NARROW else 1
         fits = degree <= allowed.degree and held * 8 * self.words + tables <= allowed.memory
-        if fits and work <= min(allowed.work, _DETERMINANT_WORK if has_rival else math.inf):
+        if fits and work <= min(allowed.work, self.task.work):
             arithmetic = compiled(self.words, False, width)
             recursion = jack.Recursion(self.series, self.kind, arithmetic, self.extent.last)
             for start in range(0, len(chosen), width):
@@ -128,7 +134,7 @@ class _Runner:
         rises = np.empty(count)
         sizes = len(task.upper), len(task.lower), count, self.series.n
         jack_batch.last_rises(
-            (np.array(task.upper), np.array(task.lower), moduli, rises), sizes, 1 / self.options.alpha, 1e7
+            (np.array(task.upper), np.array(task.lower), moduli, rises), sizes, 1 / self.task.alpha, 1e7
         )
         notes = arithmetic.sizes.zeros(lanes.NOTES)
         table = first_words(notes)[:, :count]
@@ -152,11 +158,11 @@ class _Runner:
         table[lanes.FIRST_RUN : lanes.FIRST_RUN + tally.SLOTS] = table[: tally.SLOTS]
         unit = self.unit * jack.roundings_per_cell(len(task.upper) + len(task.lower))
         rules = (
-            rows.JACK,
+            task.mark,
             extent.rows,
-            int(self.options.degree is not None),
+            int(self.task.degree is not None),
             int(extent.ends),
-            self.options.rtol,
+            self.task.rtol,
             unit,
         )
         out = task.out[chosen]
@@ -172,7 +178,7 @@ class _Runner:
         gauge = first_words(notes)[:, :count]
         gauge[tally.ACTIVE], gauge[tally.FALL] = 1, gauge[lanes.TAIL_FALL]
         gauge[tally.FLOOR] = gauge[lanes.RISE] if self.extent.last is None else tally.NEVER
-        gauge[tally.TOLERANCE], gauge[tally.NOISE] = min(self.options.rtol / 20, 1e-6), self.unit / 100
+        gauge[tally.TOLERANCE], gauge[tally.NOISE] = min(self.task.rtol / 20, 1e-6), self.unit / 100
         sums, unrecorded = arithmetic.zeros(1), arithmetic.zeros(0)
         running = (sums, arithmetic.zeros(1), notes, unrecorded, arithmetic.sizes.zeros(0), radius)
         budget = Budget()

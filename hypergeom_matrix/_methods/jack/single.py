@@ -12,7 +12,8 @@ from ..._numbers.cache import cached
 from ..._numbers.exact import Exact, norm
 from ..._numbers.limits import SLICE, Budget
 from ..._series.series import Series
-from ..tally import NEVER, Request, Sum, new_gauge, read_sum, read_terms
+from ..face import Effort, Request, Sum
+from ..tally import NEVER, new_gauge, read_sum, read_terms
 from . import ranking
 from .kernel import IDENTITY, ONE_ARGUMENT, TWO_ARGUMENTS, advance, fill_tables, list_all_strips
 
@@ -27,10 +28,9 @@ def arguments_of(series: Series) -> int:
 
 
 @functools.lru_cache(256)
-def cost_of(shape: tuple[int, ...], n: int, arguments: int, degree: float) -> tuple[float, float, float]:
-    """Steps of arithmetic, numbers held, and bytes of tables."""
+def cost_of(shape: tuple[int, ...], n: int, arguments: int, degree: float) -> Effort:
     if not degree < 1e9:
-        return math.inf, math.inf, math.inf
+        return Effort(math.inf, math.inf, math.inf)
     degree = max(1, math.ceil(degree))
     shape = ranking.clipped(shape, degree)
     partitions, strips, visits = ranking.measure(shape, degree, n)
@@ -38,10 +38,10 @@ def cost_of(shape: tuple[int, ...], n: int, arguments: int, degree: float) -> tu
     if arguments != IDENTITY:
         work += strips + arguments * visits / 2
     held = partitions * (arguments * n + 2) + (4 * len(shape) + arguments * n) * degree
-    return work, held, ranking.table_bytes(shape, degree) + 8 * partitions
+    return Effort(work, held, ranking.table_bytes(shape, degree) + 8 * partitions)
 
 
-def cost(series: Series, degree: float) -> tuple[float, float, float]:
+def cost(series: Series, degree: float) -> Effort:
     return cost_of(series.shape, series.n, arguments_of(series), degree)
 
 
@@ -67,7 +67,7 @@ def _most_strips(rows: int, degree: int) -> int:
 
 
 class _Strips(NamedTuple):
-    """See `jack_kernel._list_strips`. The last two are its scratch."""
+    """See `kernel._list_strips`. The last two are its scratch."""
 
     ranks: Any
     weights: Any
@@ -216,7 +216,7 @@ def evaluate(series: Series, arithmetic: Arithmetic, request: Request, budget: B
     recursion.run(arithmetic.array(variables), running, window, request.degree, budget)
     result = read_sum(series, arithmetic, request, window, sums, gauge)
     result.rounding *= roundings_per_cell(len(series.upper) + len(series.lower))
-    result.is_certain = is_certain
+    result.is_certain = is_certain and not request.terms  # a term can cancel where the sum does not
     if request.terms:
         result.terms = read_terms(arithmetic, terms, exponents, result.degree)
     return result

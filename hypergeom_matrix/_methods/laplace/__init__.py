@@ -1,58 +1,66 @@
-"""What surrounds the Laplace approximation: where it applies, its likely error, and its gradient."""
+"""Butler and Wood's Laplace approximations."""
 
-from typing import Any
+import math
 
 import numpy as np
 
-from . import formula as laplace
+from ..._numbers.arithmetic import Arithmetic
+from ..._numbers.exact import context, to_complex, to_float
+from ..._numbers.limits import Budget
+from ..._series.series import Series
+from ...result import ConvergenceError
+from ..face import Kind, Method, Request, Sum
+from ..task import Task
+from . import estimates
 from .formula import log_value
 
-__all__ = ["REFUSAL", "error", "gradient", "log_value", "obstacle"]
-
-REFUSAL = (
+_REFUSAL = (
     "the Laplace approximation does not apply here: it needs real parameters and eigenvalues, c > (n − 1)/2, "
     'and a real saddle point, which is lost where the function oscillates; use method="auto"'
 )
 
 
-def obstacle(p: int, q: int, alpha: Any, has_y: bool, degree: int | None) -> str:
-    """Why a kind of series has no Laplace approximation; empty if it has one."""
-    if q != 1 or p > 2 or has_y:
-        return 'method="laplace" is for 0F1, 1F1 and 2F1 of one argument'
-    if alpha != 2:
-        return 'method="laplace" is for alpha=2 only'
-    return "" if degree is None else 'method="laplace" sums no series, so it takes no degree'
+class Laplace(Method):
+    name = option = "laplace"
+    is_exact = False
+    gives_gradient = True
 
+    def obstacle(self, kind: Kind) -> str:
+        if kind.q != 1 or kind.p > 2 or kind.has_y:
+            return "is for 0F1, 1F1 and 2F1 of one argument"
+        if kind.alpha != 2:
+            return "is for alpha=2 only"
+        return "" if kind.degree is None else "sums no series, so it takes no degree"
 
-def error(upper: tuple[float, ...], c: float, x: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """The order of the relative error.
-
-    The logarithm is a sum of one-body terms, of the order of the parameters, and of pair terms, of order 1.
-    What it leaves out is smaller than the pair terms by about n over a parameter.
-    """
-    if 0 in upper or c in upper:
-        return np.full(len(x), 1e-15)
-    p, n = laplace.constants(upper, c), counts.sum()
-    with np.errstate(all="ignore"):
-        x = np.clip(x, -1e100, 1e100)
-        root = c * np.sqrt(np.abs((c + p.g_u * x) ** 2 - 4 * p.k_u * x))
-        line = c * c - p.m * x
-        square = np.where(
-            line > 0, 4 * p.K * x * x / (line + root) ** 2, (line - root) ** 2 / (4 * p.K * x * x)
+    def evaluate(self, series: Series, arithmetic: Arithmetic, request: Request, budget: Budget) -> Sum:
+        ctx, x, parameters = (
+            context(),
+            np.array([list(map(to_complex, series.x))]),
+            series.upper + series.lower,
         )
-        each = np.minimum(np.abs(square), 1.0)
-        pairs = (np.sqrt(each) @ counts) ** 2 + each @ counts
-        small = min(max(abs(v), 0.5) for v in (c, *upper, *(c - a for a in upper)))
-        return np.maximum(np.expm1(np.minimum(pairs * (n + 1) / (8 * small), 700)), 1e-15)
+        is_noise = np.abs(x.imag).max(initial=0) <= 1e-6 * np.abs(x).max(initial=0)  # of a defective matrix
+        if not is_noise or any(value.imag for value in parameters):
+            raise ConvergenceError(_REFUSAL)
+        *upper, c = map(to_float, parameters)
+        problem = tuple(upper), c, x.real.copy(), np.array(series.counts, float)
+        if not math.isfinite(logarithm := float(log_value(*problem)[0])):
+            raise ConvergenceError(_REFUSAL)
+        value, slopes = (
+            ctx.exp(logarithm),
+            estimates.gradient(*problem)[0].tolist() if request.gradient else [],
+        )
+        return Sum(
+            value, 0, value * float(estimates.error(*problem)[0]), gradient=[value * s for s in slopes]
+        )
 
+    def batch_cost(self, task: Task, rival: float) -> float:
+        return len(task.counts) if all(map(math.isfinite, task.upper + task.lower)) else math.inf
 
-def gradient(upper: tuple[float, ...], c: float, x: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """The gradient of the approximation itself, for one copy of each eigenvalue, by five-point differences."""
-    slopes = np.zeros(x.shape)
-    for g in range(x.shape[1]):
-        h = 1e-3 * (1 - x[:, g] if len(upper) == 2 else np.maximum(1, np.abs(x[:, g]) / 10))
-        for step, weight in ((1, 8), (-1, -8), (2, -1), (-2, 1)):
-            moved = x.copy()
-            moved[:, g] += step * h
-            slopes[:, g] += weight * log_value(upper, c, moved, counts) / (12 * h * counts[g])
-    return slopes
+    def solve_batch(self, task: Task) -> None:
+        problem = task.upper, task.lower[0], task.x, np.array(task.counts, float)
+        logarithms = log_value(*problem)
+        if len(task.upper) == 2 and not task.x.max() < 1:
+            logarithms[task.x.max(axis=1) >= 1] = math.nan
+        if task.has_gradient:
+            task.gradient[:] = estimates.gradient(*problem)
+        task.write(logarithms, estimates.error(*problem) if task.wants_error else 0, is_exact=False)

@@ -7,6 +7,7 @@ second leaves any doubt, repeats the sum with other rounding. What does not meet
 import math
 from typing import Any
 
+from ..._numbers.arithmetic import UNIT
 from ..._numbers.compile import generic, kernel
 from ..._numbers.limits import SLICE
 from ..._numbers.ops import aligned, get_lane, lanes_of, narrow, part, set_lane, views, wide
@@ -26,19 +27,7 @@ from ..lanes import (
     scaled_one,
     write_row,
 )
-from ..tally import (
-    ACTIVE,
-    DEGREE,
-    EXPONENT,
-    FALL,
-    FLOOR,
-    NEVER,
-    NOISE,
-    SLOTS,
-    TOLERANCE,
-    UNIT,
-    last_rise_of_row,
-)
+from ..tally import ACTIVE, DEGREE, EXPONENT, FALL, FLOOR, NEVER, NOISE, SLOTS, TOLERANCE, last_rise_of_row
 from .single import WINDOW, advance
 
 _STARTS = (
@@ -176,7 +165,7 @@ def run(batch: Any, lattice: Any, memory: Any, numbers: Any, sizes: Any) -> int:
     lanes, shared, notes = views(memory)
     a, b, c, alpha, rtol, unit = numbers
     groups, p, slots, levels, states, edge_count, kept = sizes[:7]
-    last, cap, is_partial, ends, wanted, form, place, count = sizes[7:]
+    last, cap, is_partial, ends, wanted, form, place, count, mark = sizes[7:]
     transformed = form == 1
     lanes, notes, width = aligned(lanes), aligned(notes), lanes_of(lanes)
     phi = part(lanes, 2 * slots)
@@ -266,7 +255,7 @@ def run(batch: Any, lattice: Any, memory: Any, numbers: Any, sizes: Any) -> int:
                 notes,
                 lane,
                 total,
-                (rows.RECURRENCE, levels, is_partial, ends, rtol, unit),
+                (mark, levels, is_partial, ends, rtol, unit),
             )
             for group in range(kept - 1):
                 slope = get_lane(first_sums, 1 + group, lane) / (total + scaled_one(notes, lane))

@@ -5,6 +5,7 @@ divisors of levels r + 1 and r.
 """
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -15,8 +16,10 @@ from ..._numbers.compile import generic
 from ..._numbers.exact import modulus
 from ..._numbers.limits import SLICE, Budget
 from ..._numbers.ops import anywhere, below, exponent_of, fma, pow2, size, views, zero
+from ..._series.forms import Form, with_lower_parameter
 from ..._series.series import Series
-from ..tally import BLOCK, DEGREE, NEVER, SCALE, Request, Sum, new_gauge, read_sum, read_terms, tally
+from ..face import Effort, Request, Sum
+from ..tally import BLOCK, DEGREE, NEVER, SCALE, new_gauge, read_sum, read_terms, tally
 from . import lattice as lattices
 
 WINDOW = 4
@@ -99,7 +102,7 @@ def dimensions(series: Series) -> tuple[tuple[int, ...], int]:
     return tuple(min(m, levels) for m in whole), levels
 
 
-def breaks_down(series: Series) -> bool:
+def _breaks_down(series: Series) -> bool:
     """Whether a divisor m + r(c − q) vanishes on the way, which it can where the function has no pole."""
     (c,) = series.lower
     last = NEVER if series.last is None else series.last
@@ -107,16 +110,25 @@ def breaks_down(series: Series) -> bool:
     return not c.imag and any(r - last <= d.real <= 0 and d.real.denominator == 1 for r, d in shifts)
 
 
-def cost_of(caps: tuple[int, ...], levels: int, p: int) -> tuple[float, float, float]:
-    """Steps of arithmetic in one degree, numbers held, and bytes of tables."""
+def stepped(form: Form, digits: float) -> tuple[Form, bool]:
+    """The form with a lower parameter, moved off a breakdown by far less than shows; and whether it is unmoved."""
+    series = with_lower_parameter(form.series)
+    if not _breaks_down(series):
+        return replace(form, series=series), True
+    (c,) = series.lower
+    offsets = (c - i * series.k for i in range(len(series.shape)))
+    to_pole = min([Fraction(1), *(gap for z in offsets if (gap := abs(z.real - min(0, round(z.real)))))])
+    return replace(form, series=replace(series, lower=(c + to_pole / 10 ** int(digits + 22),))), False
+
+
+def effort_of(caps: tuple[int, ...], levels: int, p: int, degree: float = 0) -> Effort:
     states, edges = lattices.measure(caps, levels)
-    return edges * (1.2 + 0.3 * p) + 3 * states, 2 * states + edges * (p == 2), 44 * edges
+    steps = (degree + 1) * (edges * (1.2 + 0.3 * p) + 3 * states + 12)
+    return Effort(steps, 2 * states + edges * (p == 2), 44 * edges)
 
 
-def cost(series: Series, degree: float) -> tuple[float, float, float]:
-    """The same through `degree`, with the tally's share of the work."""
-    work, held, tables = cost_of(*dimensions(series), len(series.upper))
-    return (degree + 1) * (work + 12), held, tables
+def effort(series: Series, degree: float) -> Effort:
+    return effort_of(*dimensions(series), len(series.upper), degree)
 
 
 class System:
@@ -195,7 +207,7 @@ def run(series: Series, system: System, request: Request, budget: Budget, kept: 
     recorded = last + 1 if request.terms else 0
     terms, exponents = arithmetic.zeros(recorded), arithmetic.sizes.zeros(recorded)
     sizes = (system.p, lattice.levels, lattice.states, lattice.edge_count, kept, int(request.terms))
-    step_cost = cost(series, 0)[0] * arithmetic.cost
+    step_cost = effort(series, 0).steps * arithmetic.cost
     phi, _, g = system.state
     m = 0
     while m <= min(last, budget.degree) and budget.work > 0:
@@ -219,8 +231,3 @@ def run(series: Series, system: System, request: Request, budget: Budget, kept: 
     if request.terms:
         result.terms = read_terms(arithmetic, terms, exponents, result.degree)
     return result, sums, gauge
-
-
-def evaluate(series: Series, arithmetic: Arithmetic, request: Request, budget: Budget) -> Sum:
-    kept = 1 + len(series.x) * request.gradient
-    return run(series, System(series, arithmetic), request, budget, kept)[0]

@@ -5,10 +5,10 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from ..._calls.call import exact_series
 from ..._choice.solve import solve
 from ..._numbers.exact import context, to_float, to_mp
 from ..._numbers.limits import Budget
+from ..._series.series import exact_series
 from .law import Law, log_multigamma
 from .logs import PDF, Goal, Logs, better, from_cdf, unknown
 

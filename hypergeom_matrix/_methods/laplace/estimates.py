@@ -1,0 +1,39 @@
+"""The likely error of the Laplace approximation, and its gradient."""
+
+import numpy as np
+
+from .formula import constants, log_value
+
+
+def error(upper: tuple[float, ...], c: float, x: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """The order of the relative error.
+
+    The logarithm is a sum of one-body terms, of the order of the parameters, and of pair terms, of order 1.
+    What it leaves out is smaller than the pair terms by about n over a parameter.
+    """
+    if 0 in upper or c in upper:
+        return np.full(len(x), 1e-15)
+    p, n = constants(upper, c), counts.sum()
+    with np.errstate(all="ignore"):
+        x = np.clip(x, -1e100, 1e100)
+        root = c * np.sqrt(np.abs((c + p.g_u * x) ** 2 - 4 * p.k_u * x))
+        line = c * c - p.m * x
+        square = np.where(
+            line > 0, 4 * p.K * x * x / (line + root) ** 2, (line - root) ** 2 / (4 * p.K * x * x)
+        )
+        each = np.minimum(np.abs(square), 1.0)
+        pairs = (np.sqrt(each) @ counts) ** 2 + each @ counts
+        small = min(max(abs(v), 0.5) for v in (c, *upper, *(c - a for a in upper)))
+        return np.maximum(np.expm1(np.minimum(pairs * (n + 1) / (8 * small), 700)), 1e-15)
+
+
+def gradient(upper: tuple[float, ...], c: float, x: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """The gradient of the approximation itself, for one copy of each eigenvalue, by five-point differences."""
+    slopes = np.zeros(x.shape)
+    for g in range(x.shape[1]):
+        h = 1e-3 * (1 - x[:, g] if len(upper) == 2 else np.maximum(1, np.abs(x[:, g]) / 10))
+        for step, weight in ((1, 8), (-1, -8), (2, -1), (-2, 1)):
+            moved = x.copy()
+            moved[:, g] += step * h
+            slopes[:, g] += weight * log_value(upper, c, moved, counts) / (12 * h * counts[g])
+    return slopes
