@@ -2,7 +2,7 @@
 
 from .._calls.report import warn
 from .._choice.solve import solve
-from .._numbers.arrays import as_inexact, as_numbers
+from .._numbers.arrays import as_inexact, as_numbers, finite, number, real
 from .._numbers.exact import context, to_float, to_mp
 from .._numbers.limits import WAY_OUT, Budget
 from .._series.series import exact_series
@@ -14,6 +14,9 @@ __all__ = [
     "as_numbers",
     "context",
     "exact_series",
+    "finite",
+    "number",
+    "real",
     "solve",
     "to_float",
     "to_mp",

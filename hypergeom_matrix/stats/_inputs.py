@@ -1,11 +1,14 @@
-"""Reads and checks what users pass to a distribution. Nothing that is returned shares memory with it."""
+"""Reads and checks what users pass to a distribution. No parameter shares memory with its source."""
 
 import numbers
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ._core import as_inexact, as_numbers
+from . import _core
+from ._core import finite as finite
+from ._core import number as number
 
 #: How far a matrix may be from symmetric, or a point from its manifold: single precision passes.
 SLACK = 1e-5
@@ -13,25 +16,9 @@ SLACK = 1e-5
 Generator = np.random.Generator | np.random.RandomState
 
 
-def real(values: Any, name: str) -> np.ndarray:
-    array = as_inexact(as_numbers(values, name))
-    if array.dtype != float:
-        raise ValueError(f"{name} must be real, not complex")
-    return array.copy()
-
-
-def finite(values: Any, name: str) -> np.ndarray:
-    array = real(values, name)
-    if not np.isfinite(array).all():
-        raise ValueError(f"{name} must be finite, not NaN or inf")
-    return array
-
-
-def number(value: Any, name: str) -> float:
-    array = finite(value, name)
-    if array.ndim:
-        raise ValueError(f"{name} must be one number, but its shape is {array.shape}")
-    return float(array)
+def real(values: ArrayLike, name: str) -> np.ndarray:
+    """Points at which to evaluate a law. Those that are masked become NaN."""
+    return _core.real(values, name, masked_as_nan=True)
 
 
 def symmetrized(matrices: np.ndarray, name: str) -> np.ndarray:
