@@ -8,7 +8,7 @@ steps that grows like a logarithm, and a function that oscillates loses few digi
 import math
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._numbers.arithmetic import Arithmetic, Decimals
 from .._numbers.compile import generic
@@ -27,6 +27,7 @@ from .task import Task
 
 _REACH = 0.36  # of the distance to the nearest singular point
 _GROWTH = 12.0  # the most, as a logarithm, by which any solution of the equations may change in a step
+_STIFF = 100  # an exponent at 0 from which it sets the length of the steps
 _STEPS_IN_RANGE = 16
 _STEP_WORK = 3e4  # of choosing a step, in Python
 
@@ -105,17 +106,33 @@ def _stays_in_range(series: Series) -> bool:
     return (max(gaps) - min(gaps)) * levels < 200 and max(map(abs, gaps)) * min(levels, 8) < 200
 
 
-def _start(series: Series) -> Fraction:
-    """A power of two at which the series converges fast and cancels little."""
-    growth = len(series.shape) * (1 + sum(map(modulus, series.upper)))
-    return Fraction(2) ** min(-1, math.floor(math.log2(min(0.5, 8 / growth)) - math.log2(series.radius)))
+class Rates(NamedTuple):
+    """Bounds on the exponents of the solutions. With ν = |tx / (1 − tx)|, each x adds ν at_pole + √ν between."""
+
+    at_zero: float
+    at_pole: float
+    between: float
 
 
-def _rates(series: Series) -> tuple[float, float]:
-    """Bounds on the exponents of the solutions at t = 0, and at each t = 1/x_i."""
+def _rates(series: Series) -> Rates:
     (c,), k, levels = series.lower, series.k, len(series.shape)
     at_zero = max(r * modulus(c - (r - 1) * k) for r in range(1, levels + 1))
-    return at_zero, sum(map(modulus, series.upper)) + modulus(c) + levels * float(k)
+    between = math.prod(math.sqrt(modulus(a) + (levels - 1) * float(k)) for a in series.upper)
+    return Rates(at_zero, modulus(c - sum(series.upper)) + 2 * levels * float(k), between)
+
+
+def _start(series: Series) -> Fraction:
+    """A short binary fraction at which the series converges fast and cancels little.
+
+    Where nothing can cancel, a large c makes the series cheaper than the steps until it is close to the pole.
+    """
+    levels, at_zero = len(series.shape), _rates(series).at_zero
+    if at_zero > _STIFF and len(series.upper) == 2 and not series.is_complex:
+        least = min(*series.upper, *series.lower) - (levels - 1) * series.k
+        if least > 0 and min(series.x) >= 0:
+            return 1 - Fraction(2) ** math.ceil(1 - math.log2(min(at_zero, 1e9)) / 2)
+    growth = levels * (1 + sum(map(modulus, series.upper)))
+    return Fraction(2) ** min(-1, math.floor(math.log2(min(0.5, 8 / growth)) - math.log2(series.radius)))
 
 
 def _phase(series: Series, moduli: list[float]) -> float:
@@ -126,28 +143,34 @@ def _phase(series: Series, moduli: list[float]) -> float:
 
 def _effort(series: Series, digits: float) -> Effort:
     states, edges = lattices.measure(*recurrence.dimensions(series))
-    at_zero, at_pole = _rates(series)
-    folds, near = math.log(_start(series).denominator), [abs(gap) * math.log(10) for gap in _gaps(series)]
+    rates, start = _rates(series), _start(series)
+    folds = math.log(start.denominator) - math.log(start.numerator)
+    near = [abs(gap) * math.log(10) for gap in _gaps(series)]
     if len(series.upper) == 2:
-        stiff = at_pole * sum(d * m for d, m in zip(near, series.counts, strict=True))
+        stiff = sum(
+            m * (rates.at_pole * d + rates.between * (min(d, 1) * math.pi + math.log1p(modulus(x))))
+            for d, x, m in zip(near, series.x, series.counts, strict=True)
+        )
     else:
         stiff = _phase(series, list(map(modulus, series.x)))
-    steps = (folds + max(near)) / _REACH + (at_zero * folds + stiff) / _GROWTH
+    steps = (folds + max(near)) / _REACH + (rates.at_zero * folds + stiff) / _GROWTH
     work = steps * ((2.3 * digits + 20) * (3 * edges + 10 * states) + _STEP_WORK / digits * 10)
+    work += recurrence.effort(series, 2.3 * digits / (1 - start)).steps
     return Effort(work, 7 * states + 2 * edges, 44 * edges)
 
 
-def _next_time(
-    series: Series, t: Fraction, rates: tuple[float, float], x: list[tuple[complex, complex]]
-) -> Fraction:
+def _next_time(series: Series, t: Fraction, rates: Rates, x: list[tuple[complex, complex]]) -> Fraction:
     now, rest = float(t), float(1 - t)
     if len(series.upper) < 2:
-        h = min(_REACH, _GROWTH / (rates[0] + _phase(series, [abs(now * v) for v, _ in x])))
+        h = min(_REACH, _GROWTH / (rates.at_zero + _phase(series, [abs(now * v) for v, _ in x])))
     else:  # |t x / (1 − t x)|, with 1 − t x in a form that stays accurate as both near 1
         nearness = [
             abs(now * v) / max(abs(gap + rest * v if rest < 0.5 else 1 - now * v), 1e-300) for v, gap in x
         ]
-        rate = rates[0] + rates[1] * sum(d * m for d, m in zip(nearness, series.counts, strict=True))
+        rate = rates.at_zero + sum(
+            m * (rates.at_pole * d + rates.between * math.sqrt(d))
+            for d, m in zip(nearness, series.counts, strict=True)
+        )
         h = min(_REACH / max(1, *nearness), _GROWTH / rate)
     return min(Fraction(1), t + Fraction(now * h))
 
