@@ -23,18 +23,20 @@ _kernel_of = functools.cache(kernel)
 
 
 class Compiled:
-    """Doubles (one word) or double-doubles (two), real or complex, in one or more lanes."""
+    """Doubles (one word), double-doubles (two) or triple-doubles, real or complex, in one or more lanes."""
 
     bounded = True  # the exponent has a range to stay in
 
     def __init__(self, words: int = 1, is_complex: bool = False, lanes: int = 1) -> None:
         self.words, self.components, self.lanes = words, 1 + is_complex, lanes
-        self.digits = 15.95 if words == 1 else 31.0
-        self.unit = UNIT if words == 1 else 1e-31  # of roundoff
+        # The unit of roundoff, and the cost of a step.
+        self.digits, self.unit, cost = ((15.95, UNIT, 1.0), (31.0, 1e-31, 7.0), (46.0, 1e-46, 25.0))[
+            words - 1
+        ]
         self.dtype = storage(lanes, words, self.components)
         self.item_bytes = self.dtype.itemsize
         self._variant = f"{self.components}x{words}x{lanes}"
-        self.cost = (1.0 if words == 1 else 7.0) * (2.5 if is_complex else 1.0) * max(1, lanes / 4)
+        self.cost = cost * (2.5 if is_complex else 1.0) * max(1, lanes / 4)
 
     @functools.cached_property
     def sizes(self) -> "Compiled":
@@ -61,10 +63,10 @@ class Compiled:
         words = []
         for value in values:
             for real in (value.real, value.imag)[: self.components]:
-                high = to_float(real)
-                words.append(high)
-                if self.words == 2:
-                    words.append(float(real - Fraction(high)) if math.isfinite(high) else 0.0)
+                words.append(high := to_float(real))
+                for _ in range(1, self.words):
+                    real = real - Fraction(high) if math.isfinite(high) else 0
+                    words.append(high := float(real))
         return np.repeat(np.array(words, float), self.lanes).view(self.dtype)
 
     def indices(self, array: np.ndarray) -> np.ndarray:

@@ -5,7 +5,10 @@ Kernels are serial and release the GIL: ``parallel=True`` crashes after a fork o
 """
 
 import contextlib
+import functools
+import math
 import os
+import time
 import types
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -14,9 +17,12 @@ import numba
 from numba.core.compiler_lock import global_compiler_lock as _lock
 from numba.extending import register_jitable
 
-from . import disk
+from . import disk, interpreter
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_PATIENCE = 0.4  # seconds that a kernel may spend in the interpreter; compiling it takes several
+_SMALL = 2**20  # bytes of arguments
 
 # Another thread may be compiling at the moment of a fork; the child would inherit a lock that nobody releases.
 if hasattr(os, "register_at_fork"):
@@ -28,7 +34,12 @@ if hasattr(os, "register_at_fork"):
 
 
 def kernel(function: F, variant: str = "") -> F:
-    """Compile `function` at its first call from Python, and keep the result on disk where that is possible."""
+    """Compile `function` once that pays, and keep the result on disk where that is possible.
+
+    Until then the interpreter runs it, to the same digits. It is called from Python, and changes only its arrays.
+    """
+    if vars(numba.config)["DISABLE_JIT"]:
+        return cast(F, functools.partial(interpreter.run, function, math.inf))
     named = types.FunctionType(
         function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
     )
@@ -37,6 +48,26 @@ def kernel(function: F, variant: str = "") -> F:
     dispatcher: Any = numba.njit(named, nogil=True, error_model="numpy")
     with contextlib.suppress(RuntimeError):  # no cache folder is writable
         dispatcher._cache = disk.Cache(named)
+    compile_for, patience = dispatcher._compile_for_args, _PATIENCE
+
+    def run_uncompiled(*arguments: Any) -> Any:
+        """What numba calls for arguments that it has no code for."""
+        nonlocal patience
+        arrays, start = list(interpreter.arrays_in(arguments)), time.perf_counter()
+        is_small = patience > 0 and sum(array.nbytes for array in arrays) < _SMALL
+        if is_small and not disk.holds(dispatcher, arguments):
+            saved = [(array, array.copy()) for array in arrays if array.flags.writeable]
+            try:
+                return interpreter.run(function, start + patience, *arguments)
+            except Exception:  # it took too long, or did what only compiled code can
+                patience = 0
+                for array, values in saved:
+                    array[...] = values
+            finally:
+                patience -= time.perf_counter() - start
+        return compile_for(*arguments)(*arguments)
+
+    dispatcher._compile_for_args = lambda *_: run_uncompiled
     return cast(F, dispatcher)
 
 

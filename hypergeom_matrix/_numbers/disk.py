@@ -55,6 +55,14 @@ def _described(kind: Any) -> object:
     return kind.name
 
 
+def holds(dispatcher: Any, arguments: tuple[Any, ...]) -> bool:
+    """Whether there seems to be code on disk for this call."""
+    with contextlib.suppress(Exception):
+        signature = tuple(map(dispatcher.typeof_pyval, arguments))
+        return bool(dispatcher._cache._file(signature, dispatcher.targetctx.codegen()).exists())
+    return False
+
+
 class Cache(caching.FunctionCache):
     """It also spares the loading of the whole compiler, which is a third of start-up."""
 

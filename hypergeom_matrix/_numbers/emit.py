@@ -1,10 +1,11 @@
-"""LLVM instructions for real and complex arithmetic in doubles and double-doubles.
+"""LLVM instructions for real and complex arithmetic in doubles, and in sums of two or three of them.
 
-A real is a list of one or two LLVM values (high part first); a number is a list of one or two reals (real
+A real is a list of words (the largest first); a number is a list of one or two reals (real
 part first). The values are doubles or vectors of doubles, so vector code does not depend on the optimiser.
-The double-double formulas are Dekker's and Knuth's.
+The exact sums and products are Knuth's and Dekker's. An error is relative to the operands, not to the result.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -39,40 +40,56 @@ class Emitter:
         function = cgutils.get_or_insert_function(self.ir.module, signature, f"llvm.{name}.{suffix}")
         return self.ir.call(function, values)
 
-    def _renormalise(self, high: Any, low: Any) -> Real:
-        total = self.ir.fadd(high, low)
-        return [total, self.ir.fsub(low, self.ir.fsub(total, high))]
+    def _two_sum(self, a: Any, b: Any) -> Real:
+        add, sub = self.ir.fadd, self.ir.fsub
+        total = add(a, b)
+        from_b = sub(total, a)
+        return [total, add(sub(a, sub(total, from_b)), sub(b, from_b))]
+
+    def _gathered(self, orders: list[list[Any]], products: Sequence[tuple[Any, Any]] = ()) -> Real:
+        """A word for each order of size. What an order loses joins the next, and `products` join the last."""
+        words = []
+        for order, (total, *terms) in enumerate(orders, 1):
+            for term in terms:
+                if order < len(orders):
+                    total, lost = self._two_sum(total, term)
+                    orders[order].append(lost)
+                else:
+                    total = self.ir.fadd(total, term)
+            words.append(total)
+        for pair in products:
+            words[-1] = self.intrinsic("fma", *pair, words[-1])
+        if len(words) == 2:
+            total = self.ir.fadd(*words)
+            return [total, self.ir.fsub(words[1], self.ir.fsub(total, words[0]))]
+        for i in (1, 0, 1) if len(words) == 3 else ():
+            words[i : i + 2] = self._two_sum(*words[i : i + 2])
+        return words
 
     def _negate(self, a: Real) -> Real:
         return [self.ir.fneg(value) for value in a]
 
     def _add(self, a: Real, b: Real) -> Real:
-        add, sub = self.ir.fadd, self.ir.fsub
-        high = add(a[0], b[0])
-        if len(a) == len(b) == 1:
-            return [high]
-        from_b = sub(high, a[0])
-        low = add(sub(a[0], sub(high, from_b)), sub(b[0], from_b))
-        for value in a[1:] + b[1:]:
-            low = add(low, value)
-        return self._renormalise(high, low)
+        return self._gathered([a[i : i + 1] + b[i : i + 1] for i in range(max(len(a), len(b)))])
 
     def _multiply(self, a: Real, b: Real) -> Real:
-        high = self.ir.fmul(a[0], b[0])
-        if len(a) == len(b) == 1:
-            return [high]
-        low = self.intrinsic("fma", a[0], b[0], self.ir.fneg(high))
-        for first, second in ((a, b), (b, a)):
-            if len(first) == 2:
-                low = self.intrinsic("fma", first[1], second[0], low)
-        return self._renormalise(high, low)
+        last = max(len(a), len(b)) - 1
+        if not last:
+            return [self.ir.fmul(a[0], b[0])]
+        orders: list[list[Any]] = [[] for _ in range(last + 1)]
+        pairs = [(i + j, p, q) for i, p in enumerate(a) for j, q in enumerate(b)]
+        for order, p, q in pairs:
+            if order < last:
+                orders[order].append(high := self.ir.fmul(p, q))
+                orders[order + 1].append(self.intrinsic("fma", p, q, self.ir.fneg(high)))
+        return self._gathered(orders, [(p, q) for order, p, q in pairs if order == last])
 
     def _divide(self, a: Real, b: Real) -> Real:
-        high = self.ir.fdiv(a[0], b[0])
-        if len(a) == len(b) == 1:
-            return [high]
-        rest = self._add(a, self._negate(self._multiply([high, self.constant(0.0)], b)))
-        return self._renormalise(high, self.ir.fdiv(rest[0], b[0]))
+        digits, padding = [self.ir.fdiv(a[0], b[0])], [self.constant(0.0)] * (max(len(a), len(b)) - 1)
+        for _ in padding:
+            a = self._add(a, self._negate(self._multiply([digits[-1], *padding], b)))
+            digits.append(self.ir.fdiv(a[0], b[0]))
+        return self._gathered([[digit] for digit in digits])
 
     def negate(self, a: Parts) -> Parts:
         return [self._negate(real) for real in a]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from . import ops
@@ -50,6 +51,8 @@ class _ViewModel(models.PrimitiveModel):
 
 
 def _unpack(context: Any, emit: Emitter, kind: Any, value: Any) -> Parts:
+    if isinstance(kind, types.Complex):
+        return [[emit.spread(emit.ir.extract_value(value, c))] for c in range(2)]
     if not isinstance(kind, Number):
         return [[emit.spread(context.cast(emit.ir, value, kind, types.float64))]]
     return [
@@ -187,15 +190,19 @@ def _anywhere(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.icmp_unsigned("!=", builder.bitcast(test, bits), bits(0))
 
 
-@_define(ops.wide, lambda a: Number(1, 2, 1), types.Number)
+@_define(ops.wide, lambda a: Number(1 + isinstance(a, types.Complex), 2, 1), types.Number)
 def _wide(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     emit = Emitter(builder, 1)
     return _pack(emit, signature.return_type, _unpack(context, emit, signature.args[0], values[0]))
 
 
-@_define(ops.narrow, lambda a: types.float64, Number)
+@_define(ops.narrow, lambda a: types.complex128 if a.components == 2 else types.float64, Number)
 def _narrow(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.extract_value(values[0], 0)
+    kind = signature.args[0]
+    parts = [builder.extract_value(values[0], c * kind.words) for c in range(kind.components)]
+    if kind.components == 1:
+        return parts[0]
+    return cgutils.pack_struct(builder, parts)
 
 
 @_define(ops.aligned, lambda view: view, View)
@@ -210,23 +217,32 @@ def _lanes_of(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return context.get_constant(types.intp, signature.args[0].item.lanes)
 
 
-@_define(ops.get_lane, lambda view, i, lane: Number(1, 2, 1), View, types.Integer, types.Integer)
+def _one_lane(view: View, *_: Any) -> Number:
+    return Number(view.item.components, max(2, view.item.words), 1)
+
+
+_define(ops.lane_zero, _one_lane, View)(_zero)
+
+
+@_define(ops.get_lane, _one_lane, View, types.Integer, types.Integer)
 def _get_lane(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    words = [builder.load(address) for address in _lane_addresses(context, builder, signature, values)]
-    return _pack(Emitter(builder, 1), signature.return_type, [words])
+    parts = [list(map(builder.load, real)) for real in _lane_addresses(context, builder, signature, values)]
+    return _pack(Emitter(builder, 1), signature.return_type, parts)
 
 
 @_define(ops.set_lane, lambda view, i, lane, value: types.none, View, types.Integer, types.Integer, types.Any)
 def _set_lane(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     emit = Emitter(builder, 1)
-    words = [*_unpack(context, emit, signature.args[3], values[3])[0], emit.constant(0.0)]
-    for word, address in zip(words, _lane_addresses(context, builder, signature, values), strict=False):
-        builder.store(word, address)
+    parts = [*_unpack(context, emit, signature.args[3], values[3]), []]
+    for real, addresses in zip(parts, _lane_addresses(context, builder, signature, values), strict=False):
+        for w, address in enumerate(addresses):
+            builder.store(real[w] if w < len(real) else emit.constant(0.0), address)
     return context.get_dummy_value()
 
 
-def _lane_addresses(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+def _lane_addresses(context: Any, builder: Any, signature: Any, values: Any) -> list[list[Any]]:
     item = signature.args[0].item
     first = builder.bitcast(_address(context, builder, signature, values), ir.DoubleType().as_pointer())
     lane = builder.gep(first, [context.cast(builder, values[2], signature.args[2], types.intp)])
-    return [builder.gep(lane, [ir.IntType(32)(w * item.lanes)]) for w in range(item.words)]
+    offsets = np.arange(item.components * item.words).reshape(-1, item.words) * item.lanes
+    return [[builder.gep(lane, [ir.IntType(32)(offset)]) for offset in real] for real in offsets.tolist()]

@@ -53,21 +53,26 @@ def pow2(exponent: Any) -> Any:
     return 1
 
 
-# The rest exist in compiled code only.
+# The rest exist in kernels only.
 
 
-def wide(a: float) -> Any:
+def wide(a: complex) -> Any:
     """A double as a double-double."""
     raise NotImplementedError
 
 
-def narrow(a: Any) -> float:
-    """A real scalar, rounded to a double."""
+def narrow(a: Any) -> Any:
+    """A number of one lane, rounded to a double or a complex double."""
     raise NotImplementedError
 
 
 def get_lane(sequence: Any, i: int, lane: int) -> Any:
-    """One lane of a real element, as a double-double."""
+    """One lane of an element, in at least two words."""
+    raise NotImplementedError
+
+
+def lane_zero(sequence: Any) -> Any:
+    """Zero, of the kind that `get_lane` gives."""
     raise NotImplementedError
 
 
