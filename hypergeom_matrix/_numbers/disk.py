@@ -26,7 +26,7 @@ _DIGEST = 32  # bytes
 def _sources(function: types.FunctionType) -> list[bytes]:
     """The files of all that `function` can call, and the constants that it and they read."""
     files, constants = (
-        {Path(__file__).with_name(f"{name}.py") for name in ("compile", "emit", "lowering")},
+        {Path(__file__).with_name(f"{name}.py") for name in ("compile", "emit", "limbs", "lowering")},
         set(),
     )
     seen, pending = {function}, [function]

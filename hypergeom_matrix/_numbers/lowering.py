@@ -13,20 +13,28 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from . import ops
 from .emit import Emitter, Parts
+from .limbs import LimbEmitter
 
 
 @functools.cache
-def storage(lanes: int = 1, words: int = 1, components: int = 1) -> np.dtype:
+def storage(lanes: int = 1, words: int = 1, components: int = 1, limbs: int = 0) -> np.dtype:
     """The dtype of an array of numbers. Its shape is how a kernel learns what kind to compile for."""
-    return np.dtype([("number", "f8", (components, words, lanes))])
+    shape = components, words, lanes
+    return np.dtype([("number", "u8", (*shape, limbs + 1)) if limbs else ("number", "f8", shape)])
 
 
 class Number(types.Type):
-    """Real or complex (1 or 2 components), double or double-double (1 or 2 words), in 1 or more lanes."""
+    """Real or complex (1 or 2 components), double or double-double (1 or 2 words), in 1 or more lanes.
 
-    def __init__(self, components: int, words: int, lanes: int) -> None:
-        self.components, self.words, self.lanes = components, words, lanes
-        super().__init__(f"Number({components}, {words}, {lanes})")
+    With a `length`, its one word is that many integers: the limbs of a long number, and their header.
+    """
+
+    def __init__(self, components: int, words: int, lanes: int, length: int = 0) -> None:
+        self.components, self.words, self.lanes, self.length = components, words, lanes, length
+        super().__init__(f"Number({components}, {words}, {lanes}, {length})")
+
+    def emitter(self, builder: Any) -> Emitter:
+        return LimbEmitter(builder, self.length - 1) if self.length else Emitter(builder, self.lanes)
 
 
 class View(types.Type):
@@ -40,7 +48,7 @@ class View(types.Type):
 @register_model(Number)
 class _NumberModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Number) -> None:
-        word = Emitter(None, kind.lanes).double
+        word = kind.emitter(None).double
         super().__init__(manager, kind, ir.ArrayType(word, kind.components * kind.words))
 
 
@@ -74,13 +82,16 @@ def _widest(*kinds: Any) -> Number | None:
     if not numbers or not all(isinstance(kind, (Number, types.Integer, types.Float)) for kind in kinds):
         return None
     return Number(
-        *(max(getattr(kind, field) for kind in numbers) for field in ("components", "words", "lanes"))
+        *(
+            max(getattr(kind, field) for kind in numbers)
+            for field in ("components", "words", "lanes", "length")
+        )
     )
 
 
 def _plain(*kinds: Any) -> Number | None:
     widest = _widest(*kinds)
-    return widest and Number(1, 1, widest.lanes)
+    return widest and Number(1, 1, widest.lanes, widest.length)
 
 
 def _declare(function: Any, arity: int, result: Callable[..., Any]) -> None:
@@ -95,7 +106,7 @@ def _declare(function: Any, arity: int, result: Callable[..., Any]) -> None:
 
 def _arithmetic(function: Any, method: str, arity: int, result: Callable[..., Any] = _widest) -> None:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        emit = Emitter(builder, signature.return_type.lanes)
+        emit = signature.return_type.emitter(builder)
         operands = [_unpack(context, emit, *pair) for pair in zip(signature.args, values, strict=True)]
         return _pack(emit, signature.return_type, getattr(emit, method)(*operands))
 
@@ -168,7 +179,7 @@ def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     address, item = _address(context, builder, signature, values), signature.args[0].item
     if isinstance(item, Number):
-        emit = Emitter(builder, item.lanes)
+        emit = item.emitter(builder)
         builder.store(
             _pack(emit, item, _unpack(context, emit, signature.args[2], values[2])), address, align=8
         )
@@ -184,7 +195,7 @@ def _zero(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @_define(ops.anywhere, lambda mask: types.boolean, Number)
 def _anywhere(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    emit = Emitter(builder, signature.args[0].lanes)
+    emit = signature.args[0].emitter(builder)
     bits = ir.IntType(emit.lanes)
     test = emit.test(_unpack(context, emit, signature.args[0], values[0]))
     return builder.icmp_unsigned("!=", builder.bitcast(test, bits), bits(0))
