@@ -20,6 +20,26 @@ def _tolerance(rtol: float, value: Long) -> float:
     return rows.tolerance(float(rtol), 0.67 * to_float(context().mag(value)))
 
 
+def _most_rows(budget: Budget) -> float:
+    return max(budget.memory, 1e6) / _BYTES_A_ROW
+
+
+def _attempts(series: Series, method: str, request: Request, budget: Budget) -> list[Attempt]:
+    offers = plans(series, method, request, _most_rows(budget))
+    sizes = [plan.size / math.log(10) for _, plan in offers]
+    least = min(filter(math.isfinite, sizes), default=0.0)
+    return [
+        Attempt(*offer, request.digits, size - least if math.isfinite(size) else 0.0)
+        for offer, size in zip(offers, sizes, strict=True)
+    ]
+
+
+def least_work(series: Series, digits: float, budget: Budget) -> float:
+    """The forecast for the plan that `solve` would try first, or inf if none fits the budget."""
+    attempts = _attempts(series, "auto", Request(digits), budget)
+    return min((attempt.priority for attempt in attempts if attempt.fits(budget)), default=math.inf)
+
+
 def solve(
     series: Series,
     method: str,
@@ -31,21 +51,13 @@ def solve(
 ) -> tuple[Estimate | None, str]:
     """The best estimate within the budget, and, if it is short of `digits`, what stood in the way."""
     series.check_poles()
-    most_rows = max(budget.memory, 1e6) / _BYTES_A_ROW
-    if series.height > most_rows:
+    if series.height > _most_rows(budget):
         return (
             None,
             f"{series.n} eigenvalues would need {_BYTES_A_ROW * series.height:.2g} bytes, above the memory limit",
         )
-    ctx = context()
-    rtol = ctx.mpf(10) ** -digits
-    offers = plans(series, method, Request(digits, gradient=gradient, terms=terms), most_rows)
-    sizes = [plan.size / math.log(10) for _, plan in offers]
-    least = min(filter(math.isfinite, sizes), default=0.0)
-    attempts = [
-        Attempt(*offer, digits, size - least if math.isfinite(size) else 0.0)
-        for offer, size in zip(offers, sizes, strict=True)
-    ]
+    rtol = context().mpf(10) ** -digits
+    attempts = _attempts(series, method, Request(digits, gradient=gradient, terms=terms), budget)
     best = None
     while affordable := [attempt for attempt in attempts if attempt.fits(budget)]:
         estimate = min(affordable, key=lambda attempt: attempt.priority).run(budget)

@@ -1,23 +1,30 @@
 """The private names of the core that the distributions use. No other module here imports from its folders."""
 
 from .._calls.report import warn
-from .._choice.solve import solve
+from .._choice.solve import least_work, solve
 from .._numbers.arrays import as_inexact, as_numbers, finite, number, real
+from .._numbers.balls import Ball, precision, to_ball
 from .._numbers.exact import context, to_float, to_mp
-from .._numbers.limits import WAY_OUT, Budget
-from .._series.series import exact_series
+from .._numbers.limits import WAY_OUT, Budget, quiet
+from .._series.series import Series, exact_series
 
 __all__ = [
     "WAY_OUT",
+    "Ball",
     "Budget",
+    "Series",
     "as_inexact",
     "as_numbers",
     "context",
     "exact_series",
     "finite",
+    "least_work",
     "number",
+    "precision",
+    "quiet",
     "real",
     "solve",
+    "to_ball",
     "to_float",
     "to_mp",
     "warn",
