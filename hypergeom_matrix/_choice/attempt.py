@@ -51,7 +51,16 @@ class Attempt:
         )
         self._previous: tuple[Sum, float] | None = None  # with the digits of its arithmetic
         self._zeros = 0  # runs in a row that could not tell the value from zero
-        self._move_to(method.first_arithmetic(plan, digits))
+        self._arithmetic: Arithmetic | None = None
+        self._is_priced = False
+        self.work = self.priority = method.least_work
+        self.memory = 0.0
+        if not method.least_work:
+            self._price()
+
+    def _price(self) -> None:
+        self._is_priced = True
+        self._move_to(self.method.first_arithmetic(self.plan, self.digits))
 
     def _move_to(self, arithmetic: Arithmetic | None) -> None:
         self._arithmetic = arithmetic
@@ -66,13 +75,17 @@ class Attempt:
             self.priority *= 1 + later.cost / arithmetic.cost
 
     def fits(self, budget: Budget) -> bool:
+        if not self._is_priced:
+            return self.work <= budget.work
         is_affordable = self.work <= budget.work and self.memory <= budget.memory
         return self._arithmetic is not None and is_affordable and self.plan.request.degree <= budget.degree
 
     def run(self, budget: Budget) -> Estimate | None:
-        """None if the run failed, or if its error will be known only after the next."""
+        """None if it was only priced, if the run failed, or if its error will be known only after the next."""
         ctx, arithmetic, plan = context(), self._arithmetic, self.plan
-        assert arithmetic is not None
+        if arithmetic is None:
+            self._price()
+            return None
         # A result is read out with enough digits to be held against its neighbours on the ladder.
         wanted = max(self._previous[1], self.digits) + 40 if self._previous else self.digits + 400
         with ctx.workdps(int(min(arithmetic.digits, wanted)) + 10):
@@ -131,7 +144,9 @@ class Attempt:
             more = max(2 * digits, self.digits + above_one + 30 if digits < 40 else 0)
         else:
             more = digits + max(0.0, self.digits + float(ctx.log10(rounding or 1))) + _LONG_SAFETY + 3
-        return Decimals(int(max(more, self.digits + 15)), series.is_complex) if more < _MOST_DIGITS else None
+        more = max(more, self.digits + 15)
+        longer = self.method.longer_arithmetic(self.plan, min(more, _MOST_DIGITS), arithmetic)
+        return longer if longer.digits < _MOST_DIGITS else None
 
     def _estimate(self, found: Sum, rounding: Long) -> Estimate:
         """From the series of the plan's form to the function itself."""

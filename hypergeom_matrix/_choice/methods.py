@@ -2,7 +2,7 @@
 
 import functools
 
-from .._methods import closed_form, continuation, determinant, jack, laplace, recurrence
+from .._methods import closed_form, continuation, determinant, jack, laplace, pfaffian, recurrence
 from .._methods.face import Kind, Method
 
 CLOSED_FORM = closed_form.ClosedForm()
@@ -14,6 +14,7 @@ METHODS: tuple[Method, ...] = (
     continuation.Continuation(),
     determinant.Determinant(),
     laplace.Laplace(),
+    pfaffian.Pfaffian(),
     jack.Jack(),
 )
 

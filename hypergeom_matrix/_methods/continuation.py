@@ -254,7 +254,7 @@ class Continuation(Recurrence):
         oscillates = series.radius > 30 and any(x.imag or (p == 0 and x.real < 0) for x in series.x)
         return Plan(stepped, request, is_exact=is_exact) if p == 2 or oscillates else None
 
-    def first_arithmetic(self, plan: Plan, digits: float) -> Arithmetic:
+    def first_arithmetic(self, plan: Plan, digits: float) -> Arithmetic | None:
         if plan.is_exact and not _stays_in_range(plan.form.series):
             return Decimals(int(digits) + 10, plan.form.series.is_complex)
         return super().first_arithmetic(plan, digits)

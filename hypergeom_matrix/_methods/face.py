@@ -93,6 +93,8 @@ class Method:
     #: Whether its batch form takes complex numbers, and parameters that differ by row.
     takes_complex = False
     takes_rows = False
+    #: If not 0, the least work of any run. It is asked for its arithmetic and cost only once nothing is cheaper.
+    least_work = 0.0
 
     def obstacle(self, kind: Kind) -> str:
         """Why it is not for this kind of series; empty if it may be. It is then asked nothing more."""
@@ -102,11 +104,16 @@ class Method:
         """Its offer for one form, which has at least one row. The first form is the least transformed."""
         return None
 
-    def first_arithmetic(self, plan: Plan, digits: float) -> Arithmetic:
+    def first_arithmetic(self, plan: Plan, digits: float) -> Arithmetic | None:
+        """None if it cannot run after all."""
         is_complex = plan.form.series.is_complex
         if not plan.is_exact or digits > 30:
             return Decimals(int(digits) + (10 if plan.is_exact else 50), is_complex)
         return compiled(1 if digits < 26 else 2, is_complex)
+
+    def longer_arithmetic(self, plan: Plan, digits: float, before: Arithmetic) -> Arithmetic:
+        """For a run beyond double-doubles, which seems to need `digits`."""
+        return Decimals(int(digits), plan.form.series.is_complex)
 
     def cost(self, plan: Plan, arithmetic: Arithmetic) -> Cost:
         """Of one run, beyond `SETUP`."""

@@ -1,0 +1,40 @@
+"""What the kernels are given for one leg, whatever the eigenvalues."""
+
+from fractions import Fraction
+from typing import Any
+
+from ..._numbers.arithmetic import Arithmetic
+from ..._numbers.exact import Exact
+from . import kernel
+from .route import Leg
+
+
+def _split(value: Exact) -> tuple[Fraction, Exact]:
+    whole = Fraction(round(value.real))
+    return whole, value - whole
+
+
+def pad(n: int) -> int:
+    """The rows above 0 that the steps use up."""
+    return (n - 1) // 2
+
+
+def jacobi_matrix(leg: Leg, n: int, rows: int, arithmetic: Arithmetic) -> tuple[Any, Any]:
+    """β and γ from row −pad on, with room for a row of zeros below."""
+    point, top = leg.start, pad(n)
+    whole, rest = zip(*(_split(2 * value) for value in (point.c, *point.anchors)), strict=True)
+    given = tuple(map(arithmetic.array, (whole, rest, point.formulas)))
+    beta, gamma = arithmetic.zeros(top + rows + 1), arithmetic.zeros(top + rows + 1)
+    arithmetic.run(
+        kernel.coefficients, given, (beta, gamma), len(point.upper), -top * (leg.sign > 0), rows, top
+    )
+    if leg.sign < 0:
+        gamma[top] = gamma[-1]
+    return beta, gamma
+
+
+def constants(leg: Leg, n: int, arithmetic: Arithmetic) -> Any:
+    """Those of `kernel.eliminate`."""
+    c, slope = leg.start.c, Fraction(len(leg.start.upper) // 2)
+    unit = Fraction(1, 10 ** int(arithmetic.digits))
+    return arithmetic.array([*_split(c), *_split(Fraction(n, 2) - c), slope, unit, Fraction(1, 2)])
