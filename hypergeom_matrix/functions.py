@@ -27,7 +27,7 @@ _SHARED_DOCS = {
         A second argument, of the same size. The two batches broadcast together.""",
     "options": """alpha : float, default 2
         The Jack parameter: 2 for real symmetric matrices, 1 for complex Hermitian, 1/2 for quaternion.
-    method : {"auto", "recurrence", "jack", "laplace"}, default "auto"
+    method : {"auto", "recurrence", "jack", "pfaffian", "laplace"}, default "auto"
         ``"laplace"`` is an approximation, which `rtol` does not govern.
     degree : int, optional
         Give the partial sum of the series as written, through this degree.

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import hypergeom_matrix as hm
 
-WIDE = np.linspace(1, 30, 40)  # too many distinct eigenvalues for any exact method
+WIDE = np.linspace(1, 30, 40)  # too many distinct eigenvalues for any method that sums a series
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_overflow_names_the_logarithm_and_underflow_is_silent():
 
 
 def test_laplace_is_the_announced_last_resort():
-    with pytest.warns(hm.AccuracyWarning, match="laplace.*hm.limits") as caught:
+    with hm.limits(work=2e6), pytest.warns(hm.AccuracyWarning, match="laplace.*hm.limits") as caught:
         result = hm.evaluate([25], [60], WIDE)
     assert [w.filename for w in caught] == [__file__]
     assert (result.method, result.converged) == ("laplace", False)
@@ -96,9 +96,6 @@ def test_laplace_is_the_announced_last_resort():
         lambda: hm.hyp1f1(25.3, 90, WIDE, alpha=0.5),
         lambda: hm.hyp1f1(25, 60, WIDE, method="recurrence"),
         lambda: hm.hyppfq([25, 26], [60, 61], WIDE),
-        lambda: hm.hyp1f1(
-            10.3, 20.6, 2 * (WIDE - WIDE.mean())
-        ),  # Laplace's error could be most of the logarithm
         lambda: hm.hyp2f1(10, 10, 2, -1, method="laplace"),
         lambda: hm.hyp1f1(10, 2, -5, method="laplace"),
     ],
@@ -107,6 +104,11 @@ def test_nothing_trustworthy(call):
     with pytest.raises(hm.ConvergenceError, match="limits|method="):
         call()
     assert issubclass(hm.ConvergenceError, ArithmeticError)
+
+
+def test_laplace_is_not_offered_where_its_error_could_be_most_of_the_logarithm():
+    with hm.limits(work=2e6), pytest.raises(hm.ConvergenceError, match="limits"):
+        hm.hyp1f1(10.3, 20.6, 2 * (WIDE - WIDE.mean()))
 
 
 def test_fewer_digits_are_offered_before_laplace():
@@ -157,7 +159,7 @@ def test_a_failing_element_is_named_and_loses_nothing_else():
 
 def test_a_hard_element_is_named_and_spoils_no_other():
     x = np.array([np.full(40, 0.5), WIDE, WIDE * 1e-4])
-    with pytest.warns(hm.AccuracyWarning, match="index 1") as caught:
+    with hm.limits(work=2e6), pytest.warns(hm.AccuracyWarning, match="index 1") as caught:
         result = hm.evaluate([25], [60], hm.Spectrum(x))
     assert len(caught) == 1
     assert result.converged.tolist() == [True, False, True]

@@ -1,7 +1,7 @@
 """Pure: the way along the diagonal from a known value of F to the wanted one, and the rows that it takes.
 
-A step of one pair of rows adds 1 to each of the four numbers a, c − a, b and c − b. Where one of them, the anchor, is 0,
-F is elementary.
+A step of one pair of rows adds 1 to each of the four numbers a, c − a, b and c − b. Where one of them, the anchor,
+is 0, F is elementary.
 """
 
 import math
