@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ._calls import conditioning, matrix_gradient, report, shortcut, tabulation, terms
+from ._calls import conditioning, report, shortcut, tabulation, terms
 from ._calls.annotations import Argument, MethodName, OnError, Parameter, Parameters, Real, Values
 from ._calls.call import Call, Options, natural, parameter_list
 from ._calls.table import EVERYTHING
@@ -460,8 +460,7 @@ def evaluate(
     """
     options = Options(alpha, method, degree, rtol, workers, on_error, gradient).checked()
     call = Call(parameter_list(upper, "upper"), parameter_list(lower, "lower"), x, y, options)
-    table = conditioning.tabulate(call, EVERYTHING)
-    return report.result(call, table, matrix_gradient.of_argument(call, table) if gradient else None)
+    return report.result(call, conditioning.tabulate(call, EVERYTHING))
 
 
 @_documented

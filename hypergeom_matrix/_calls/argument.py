@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._numbers.arrays import as_inexact, as_numbers
 from ..spectrum import Spectrum
-from . import eigen
+from .eigen import Decomposition, decompose
 
 
 @dataclass
@@ -21,8 +21,7 @@ class Argument:
     item_shape: tuple[int, ...]  # of one argument, as it was given
     is_complex: bool  # False for a real matrix, whatever its eigenvalues
     matrices: np.ndarray | None = None
-    noise: np.ndarray | None = None  # these two as in `eigen.Decomposition`
-    vectors: np.ndarray | None = None
+    eigen: Decomposition | None = None  # of the matrices
 
     def expanded(self) -> np.ndarray:
         """Each row with its eigenvalues repeated."""
@@ -38,7 +37,7 @@ class Argument:
         )
 
 
-def read(x: Any, name: str = "x", workers: int = 1, vectors: bool = False) -> Argument:
+def read(x: ArrayLike | Spectrum, name: str = "x", workers: int = 1, vectors: bool = False) -> Argument:
     """Any kind of argument as rows of eigenvalues; with `vectors`, a matrix keeps its eigenvectors."""
     if isinstance(x, Spectrum):
         *batch, n = x.values.shape
@@ -57,9 +56,9 @@ def read(x: Any, name: str = "x", workers: int = 1, vectors: bool = False) -> Ar
             "for a batch of lists of eigenvalues, pass hm.Spectrum(values)"
         )
     matrices = array.reshape(math.prod(batch), n, n)
-    values, noise, basis = eigen.decompose(matrices, vectors, workers)
-    is_complex = holds_complex(array) and holds_complex(values)
-    return Argument(values, np.ones(n, np.int64), tuple(batch), (n, n), is_complex, matrices, noise, basis)
+    eigen = decompose(matrices, vectors, workers)
+    is_complex = holds_complex(array) and holds_complex(eigen.values)
+    return Argument(eigen.values, np.ones(n, np.int64), tuple(batch), (n, n), is_complex, matrices, eigen)
 
 
 def holds_complex(array: np.ndarray) -> bool:

@@ -1,5 +1,6 @@
 """A call, checked and broadcast: its options, and its parameters and eigenvalues row by row."""
 
+import functools
 import math
 import numbers
 import os
@@ -14,7 +15,8 @@ from .._methods.face import Kind
 from .._numbers.arrays import as_numbers
 from .._numbers.exact import exact
 from .._series.series import Series, exact_series
-from .argument import holds_complex, read
+from ..spectrum import Spectrum
+from .argument import Argument, holds_complex, read
 
 Rows = slice | np.ndarray
 
@@ -110,12 +112,36 @@ class Call:
             or any(type(value) is not float and holds_complex(np.asarray(value)) for value in parameters)
         )
 
+    @functools.cached_property
+    def has_complex_matrix(self) -> bool:
+        arguments = self.argument, self.second
+        return any(a is not None and a.matrices is not None and holds_complex(a.matrices) for a in arguments)
+
     def broadcast(self, rows: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
         """An array with a row for each element of a batch of `shape`, repeated to fit the whole call."""
         if shape == self.shape:
             return rows
         item = rows.shape[1:]
         return np.broadcast_to(rows.reshape(shape + item), self.shape + item).reshape((self.size, *item))
+
+    def own_rows(self, argument: Argument, chosen: Any) -> Any:
+        """The rows of an argument, before it was broadcast, that a row of the call or an array of them comes from."""
+        if argument.shape == self.shape:
+            return chosen
+        return self.broadcast(np.arange(len(argument.values)), argument.shape)[chosen]
+
+    def part(
+        self, chosen: np.ndarray, x: np.ndarray, y: np.ndarray | None, parameters: list[Any] | None = None
+    ) -> "Call":
+        """Some rows, at other eigenvalues, and perhaps with other parameters for all rows.
+
+        It turns failures into NaN, and starts no threads.
+        """
+        given = [value[chosen] if np.ndim(value) else value for value in parameters or self.parameters]
+        first, second = Spectrum(x), None if y is None else Spectrum(y)
+        first.multiplicities = self.counts if self.counts.ndim == 1 else self.counts[chosen]
+        options = self.options._replace(on_error="nan", workers=1)
+        return Call(given[: self.p], given[self.p :], first, second, options)
 
     def groups(self) -> list[Rows]:
         """The sets of rows that share their multiplicities."""

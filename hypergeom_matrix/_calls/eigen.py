@@ -1,7 +1,7 @@
 """Eigenvalues of stacks of matrices, cleared of the rounding noise that would hide their structure.
 
-Equal eigenvalues make a series cheap, zero ones remove poles, and 1 is a branch point. The functions are
-symmetric in the eigenvalues, so replacing a cluster by its mean changes them only in second order.
+Equal eigenvalues make a series cheap, zero ones remove poles, and 1 is a branch point. What the clearing
+changes counts as noise too, for `conditioning` to answer for.
 """
 
 from typing import NamedTuple
@@ -11,31 +11,37 @@ import numpy as np
 from .._numbers.arrays import as_inexact
 from . import threads
 
-_EPS = 2.0**-52
-_HARMLESS = 1e-9  # no eigenvalue is moved by more, however large the others are
+EPS = 2.0**-52
+_FARTHEST = 1e-9  # no eigenvalue is moved by more, however large the others are
 
 
 class Decomposition(NamedTuple):
     values: np.ndarray  # real if all are
-    noise: np.ndarray  # the error of a matrix's eigenvalues, as a symmetric function of them feels it
+    noise: np.ndarray  # they belong to a matrix about this far away; 0 if they are exact
+    departure: np.ndarray  # from normality: the norm of what Schur's form has above its diagonal
     vectors: np.ndarray  # as columns; empty unless they were asked for
 
 
-def decompose(matrices: np.ndarray, vectors: bool, workers: int) -> Decomposition:
+def decompose(matrices: np.ndarray, vectors: bool, workers: int = 1) -> Decomposition:
     count, n, _ = matrices.shape
-    if matrices.dtype == object and not vectors and _is_triangular(matrices.astype(bool)).all():
-        return Decomposition(np.diagonal(matrices, axis1=1, axis2=2), np.zeros(count), np.zeros(0))
+    zeros, is_rounded = np.zeros(count), matrices.dtype == object
+    if is_rounded and not vectors and _is_triangular(matrices.astype(bool)).all():
+        return Decomposition(np.diagonal(matrices, axis1=1, axis2=2), zeros, zeros, np.zeros(0))
     if count == 0 or n == 0:
-        return Decomposition(np.zeros((count, n)), np.zeros(count), np.zeros((count, n, n)))
+        return Decomposition(np.zeros((count, n)), zeros, zeros, np.zeros((count, n, n)))
     matrices = as_inexact(matrices)
-    pieces = threads.slices(count, workers, max(1, 2**18 // n**2))
 
     def work(piece: slice) -> Decomposition:
         with np.errstate(all="ignore"):
-            return _decompose(matrices[piece], vectors)
+            return _decompose(matrices[piece], vectors, is_rounded)
 
-    found = threads.spread(work, pieces, workers)
-    return Decomposition(*map(np.concatenate, zip(*found, strict=True)))
+    found = threads.spread(work, pieces(count, n, workers), workers)
+    return found[0] if len(found) == 1 else Decomposition(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def pieces(count: int, n: int, workers: int) -> list[slice]:
+    """Parts of a stack that stay in the cache."""
+    return threads.slices(count, workers, max(1, 2**16 // n**2))
 
 
 def _is_triangular(nonzero: np.ndarray) -> np.ndarray:
@@ -43,60 +49,76 @@ def _is_triangular(nonzero: np.ndarray) -> np.ndarray:
     return ~(nonzero & lower).any(axis=(1, 2)) | ~(nonzero & lower.T).any(axis=(1, 2))
 
 
-def _decompose(matrices: np.ndarray, vectors: bool) -> Decomposition:
+def _decompose(matrices: np.ndarray, vectors: bool, is_rounded: bool) -> Decomposition:
     count, n, _ = matrices.shape
-    largest = np.abs(matrices).max(axis=(1, 2))
+    sizes = np.abs(matrices)
+    largest, squares = sizes.max(axis=(1, 2)), np.einsum("kij,kij->k", sizes, sizes)
     is_finite = np.isfinite(largest)
     if not is_finite.all():
-        matrices, largest = np.where(is_finite[:, None, None], matrices, 0), np.where(is_finite, largest, 0)
+        matrices = np.where(is_finite[:, None, None], matrices, 0)
     half = matrices / 2
     mirror = half.swapaxes(1, 2).conj()
-    is_hermitian = np.abs(half - mirror).max(axis=(1, 2)) <= np.minimum(4 * n * _EPS * largest, _HARMLESS)
-    is_triangular = _is_triangular(matrices != 0)
+    skew = np.abs(half - mirror).max(axis=(1, 2))
+    is_hermitian = skew <= np.minimum(4 * n * EPS * largest, _FARTHEST)
+    is_known = is_triangular = _is_triangular(matrices != 0)
     values = np.diagonal(matrices, axis1=1, axis2=2).astype(complex)
     basis = np.zeros((count, n, n) if vectors else 0, complex)
     if vectors:
-        is_diagonal = np.count_nonzero(matrices, axis=(1, 2)) == np.count_nonzero(values, axis=1)
-        basis[is_diagonal] = np.eye(n)
-    is_known = is_diagonal if vectors else is_triangular
+        is_known = np.count_nonzero(matrices, axis=(1, 2)) == np.count_nonzero(values, axis=1)
+        basis[is_known] = np.eye(n)
+        is_hermitian &= ~is_triangular
     if (chosen := is_hermitian & ~is_known).any():
-        symmetric = half[chosen] + mirror[chosen]
+        symmetric = (half + mirror)[chosen]
         if vectors:
             values[chosen], basis[chosen] = np.linalg.eigh(symmetric)
         else:
             values[chosen] = np.linalg.eigvalsh(symmetric)
-    if (chosen := ~is_hermitian & ~is_known).any():
+    if (is_general := ~is_hermitian & ~is_known).any():
         if vectors:
-            values[chosen], basis[chosen] = np.linalg.eig(matrices[chosen])
+            values[is_general], basis[is_general] = np.linalg.eig(matrices[is_general])
         else:
-            values[chosen] = np.linalg.eigvals(matrices[chosen])
-    radius = np.where(is_triangular, 0, np.abs(values).max(axis=1))
-    imaginary_noise = np.minimum(64 * n * _EPS * np.maximum(radius, largest), _HARMLESS * radius)
-    if matrices.dtype == float:  # here they come in pairs, and leave the value real as they are
-        imaginary_noise = np.minimum(imaginary_noise, _HARMLESS)
-    values.imag[np.abs(values.imag) <= imaginary_noise[:, None]] = 0
-    is_real = ~values.imag.any(axis=1)
-    values[is_real] = _without_noise(values.real[is_real], 2 * n * _EPS * radius[is_real, None])
-    values[~is_finite] = np.nan
-    # Far from a normal matrix, each power of it magnifies an error by its norm, not by its spectral radius.
-    growth = np.maximum(1, largest / np.maximum(radius, 1)) ** min(n - 1, 3)
-    noise = np.where(is_triangular, 0, _EPS * np.maximum(radius, largest) * growth)
+            values[is_general] = np.linalg.eigvals(matrices[is_general])
+    moduli = np.abs(values)
+    cleared = _cleared(
+        values, np.where(is_triangular, 0, moduli.max(axis=1)), largest, matrices.dtype == float
+    )
+    noise = 3 * EPS * np.maximum(np.sqrt(squares), largest) + np.abs(cleared - values).max(axis=1)
+    noise = np.maximum(noise + n * skew * is_hermitian, 5e-324) * (~is_known | is_rounded)
+    departure = np.sqrt(np.abs(squares - np.einsum("ki,ki->k", moduli, moduli)) + EPS * squares)
+    cleared[~is_finite] = np.nan
     return Decomposition(
-        values.real.copy() if is_real.all() else values, noise, basis if basis.imag.any() else basis.real
+        _real_if_all(cleared),
+        noise,
+        np.where(is_general | is_rounded & is_known, departure, 0),
+        _real_if_all(basis),
     )
 
 
-def _without_noise(values: np.ndarray, noise: np.ndarray) -> np.ndarray:
-    order = np.argsort(values, axis=1)
-    ordered = np.take_along_axis(values, order, axis=1)
+def _real_if_all(array: np.ndarray) -> np.ndarray:
+    return array if array.imag.any() else array.real.copy()
+
+
+def _cleared(values: np.ndarray, radius: np.ndarray, largest: np.ndarray, is_paired: bool) -> np.ndarray:
+    n, values = values.shape[1], values.copy()
+    imaginary_noise = np.minimum(64 * n * EPS * np.maximum(radius, largest), _FARTHEST * radius)
+    if is_paired:  # conjugate pairs leave the value real as they are
+        imaginary_noise = np.minimum(imaginary_noise, _FARTHEST)
+    values.imag[np.abs(values.imag) <= imaginary_noise[:, None]] = 0
+    is_real = ~values.imag.any(axis=1)
+    values[is_real] = _snapped(values.real[is_real], 2 * n * EPS * radius[is_real, None])
+    return values
+
+
+def _snapped(values: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """Each cluster at its mean, which changes a symmetric function only in second order; then 0 and 1."""
     is_first = np.ones(values.shape, bool)
-    is_first[:, 1:] = np.diff(ordered, axis=1) >= np.minimum(16 * noise, _HARMLESS)
+    is_first[:, 1:] = np.diff(ordered := np.sort(values, axis=1)) >= np.minimum(16 * noise, _FARTHEST)
     if not is_first.all():
         cluster = np.cumsum(is_first) - 1
         firsts = ordered[is_first]
         means = firsts + np.bincount(cluster, ordered.ravel() - firsts[cluster]) / np.bincount(cluster)
-        np.put_along_axis(values, order, means[cluster].reshape(values.shape), axis=1)
-    noise = np.minimum(noise, _HARMLESS)
+        np.put_along_axis(values, np.argsort(values, axis=1), means[cluster].reshape(values.shape), axis=1)
+    noise = np.minimum(noise, _FARTHEST)
     values[np.abs(values) < noise] = 0
     values[np.abs(values - 1) < noise] = 1
     return values

@@ -10,6 +10,7 @@ import numpy as np
 from .._choice.methods import METHODS
 from .._methods import rows
 from ..result import AccuracyWarning, Result
+from .argument import holds_complex
 from .call import Call
 from .table import EVERYTHING, Table
 
@@ -88,7 +89,16 @@ def logarithms(call: Call, table: Table) -> Any:
     return _shaped(call, log_abs + 1j * np.angle(sign) if call.is_complex else log_abs)
 
 
-def result(call: Call, table: Table, gradient: np.ndarray | None) -> Result:
+def _gradient(call: Call, table: Table) -> np.ndarray:
+    """In the shape of the argument, and NaN for the rows that have failed."""
+    slopes, matrices = table.gradient, call.argument.matrices
+    slopes[list(table.failures)] = math.nan
+    is_complex = call.is_complex or (matrices is not None and holds_complex(matrices))
+    slopes = slopes.astype(complex) if is_complex else slopes.real
+    return slopes.reshape(call.shape + call.argument.item_shape)[()]
+
+
+def result(call: Call, table: Table) -> Result:
     _announce(call, table)
     value, log_abs, sign, error, degree, status = (table.columns[column] for column in EVERYTHING)
     converged = (error <= rows.tolerance(call.options.rtol, log_abs)) & _IS_EXACT[status]
@@ -96,4 +106,4 @@ def result(call: Call, table: Table, gradient: np.ndarray | None) -> Result:
     fields = [
         _shaped(call, column) for column in (value, log_abs, sign, error, degree, _NAMES[status], converged)
     ]
-    return Result(*[*fields, gradient])
+    return Result(*[*fields, _gradient(call, table) if call.options.gradient else None])

@@ -22,12 +22,16 @@ class Table:
         self.columns = {
             column: np.zeros(call.size, kinds.get(column, float)) for column in {*wanted, rows.STATUS}
         }
-        slope = complex if call.is_complex or call.x.dtype != float else float
+        slope = (
+            complex
+            if call.is_complex or call.x.dtype != float or (call.y is not None and call.y.dtype != float)
+            else float
+        )
         self.gradient = np.zeros((call.size, call.x.shape[1] * call.options.gradient), slope)
         self.failures: dict[int, Exception] = {}
         #: For a value that misses `rtol`: its estimated error, and why.
         self.shortfalls: dict[int, tuple[float, str]] = {}
-        self._number = number
+        self._call = call
 
     def put(self, chosen: Rows | int | list[int], found: Sequence[complex] | np.ndarray) -> None:
         """`found` has an entry for each column of `rows`."""
@@ -38,17 +42,19 @@ class Table:
         self.put(list(self.failures), (math.nan, math.nan, math.nan, math.inf, 0, 0))
 
     def put_estimate(self, row: int, estimate: Estimate, shortfall: str) -> None:
-        ctx = context()
+        ctx, number = context(), complex if self._call.is_complex else float
+        for column in {rows.VALUE, rows.SIGN} & self.columns.keys():  # exact eigenvalues may prove complex
+            self.columns[column] = self.columns[column].astype(number, copy=False)
         with ctx.workprec(120):
-            value = estimate.value if self._number is complex else estimate.value.real
+            value = estimate.value if number is complex else estimate.value.real
             log_abs = float(ctx.log(value).real)  # abs() would round away the digits of a logarithm near 0
             error = float(estimate.rounding + estimate.tail) + UNIT
             self.put(
                 row,
                 (
-                    self._number(value),
+                    number(value),
                     log_abs,
-                    self._number(ctx.sign(value)),
+                    number(ctx.sign(value)),
                     error,
                     estimate.degree,
                     MARKS[estimate.method],

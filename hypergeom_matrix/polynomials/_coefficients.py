@@ -2,18 +2,20 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
 
+from .._calls.annotations import Real
 from .._calls.call import read_alpha
-from .._methods.jack import ranking
+from .._methods.jack.polynomial import check_cost, rough_count
 from .._series.series import exact_alpha
 from . import _partitions
-from ._partitions import Partition
+from ._partitions import Normalization, Partition
 
 
-def jack_coefficients(kappa: Any, alpha: Any = 2, normalization: str = "C") -> dict[Partition, Fraction]:
+def jack_coefficients(
+    kappa: Sequence[int], alpha: Real = 2, normalization: Normalization = "C"
+) -> dict[Partition, Fraction]:
     """The exact coefficients of a Jack polynomial in the monomial symmetric functions.
 
     Parameters
@@ -39,10 +41,9 @@ def jack_coefficients(kappa: Any, alpha: Any = 2, normalization: str = "C") -> d
     kappa, alpha = _partitions.read(kappa), exact_alpha(read_alpha(alpha))
     _partitions.check_normalization(normalization)
     k, longest = sum(kappa), max(kappa, default=0)
-    _partitions.check_cost(1e4 * min(k, 10**100))
-    # By conjugation, partitions with short rows are as many as those with few rows.
-    count = ranking.measure((k,) * min(longest, 1000), k, 0)[0] / max(1, k**0.5) if k else 1
-    _partitions.check_cost(count * k * (2000 + 50 * k), count * (200 + 20 * k))
+    check_cost(1e4 * min(k, 10**100))
+    count = rough_count(k, longest)
+    check_cost(count * k * (2000 + 50 * k), count * (200 + 20 * k))
 
     def eigenvalue(mu: Partition) -> Fraction:
         return sum(alpha * part * (part - 1) / 2 - i * part for i, part in enumerate(mu)) or Fraction(0)

@@ -2,15 +2,15 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Literal
 
 from .._calls.call import natural
-from .._numbers.limits import WAY_OUT, current
-from ..result import ConvergenceError
+from .._methods.jack.polynomial import check_cost
 
 Partition = tuple[int, ...]
+Normalization = Literal["C", "J", "P", "Q"]
 
 
 def partitions(k: int, max_parts: int | None = None) -> Iterator[Partition]:
@@ -56,7 +56,7 @@ def bounded(k: int, longest: int, rows: int) -> Iterator[Partition]:
             return
 
 
-def read(kappa: Any) -> Partition:
+def read(kappa: Sequence[int]) -> Partition:
     """A user's partition, without its trailing zeros."""
     try:
         parts = [natural(part, "each part of the partition kappa") for part in kappa]
@@ -69,20 +69,12 @@ def read(kappa: Any) -> Partition:
     return tuple(part for part in parts if part)
 
 
-def check_normalization(normalization: Any) -> None:
+def check_normalization(normalization: Normalization) -> None:
     if not (isinstance(normalization, str) and normalization in ("C", "J", "P", "Q")):
         raise ValueError(f"normalization must be 'C', 'J', 'P' or 'Q'; got {normalization!r}")
 
 
-def check_cost(work: float, memory: float = 0) -> None:
-    allowed = current.get()
-    if not (work <= allowed.work and memory <= allowed.memory):
-        raise ConvergenceError(
-            f"the partition is too large: it would need {work:.2g} steps of work and {memory:.2g} bytes; {WAY_OUT}"
-        )
-
-
-def leading_coefficient(kappa: Partition, alpha: Fraction, normalization: str) -> Fraction:
+def leading_coefficient(kappa: Partition, alpha: Fraction, normalization: Normalization) -> Fraction:
     """The coefficient of the monomial of κ itself, which is 1 in P."""
     if normalization == "P" or not kappa:
         return Fraction(1)

@@ -1,13 +1,15 @@
 """The generalised Pochhammer symbol."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
+from .._calls.annotations import Parameter, Real, Values
 from .._calls.call import read_alpha
 from .._calls.report import warn
+from .._methods.jack.polynomial import check_cost
 from .._numbers.arrays import as_inexact, as_numbers
 from .._numbers.exact import Exact, context, exact, to_complex, to_mp
 from .._series.series import exact_alpha, snapped
@@ -16,7 +18,7 @@ from . import _partitions
 _FEW_CELLS = 60
 
 
-def pochhammer(a: Any, kappa: Any, alpha: Any = 2) -> Any:
+def pochhammer(a: Parameter, kappa: Sequence[int], alpha: Real = 2) -> Values:
     """The generalised Pochhammer symbol: the product of a − (i − 1)/α + j − 1 over the cells (i, j) of κ.
 
     Parameters
@@ -41,10 +43,10 @@ def pochhammer(a: Any, kappa: Any, alpha: Any = 2) -> Any:
     """
     parts, alpha = _partitions.read(kappa), exact_alpha(read_alpha(alpha))
     if isinstance(a, Fraction):
-        _partitions.check_cost(float(min(sum(parts), 10**100)) ** 2 * 50)
+        check_cost(float(min(sum(parts), 10**100)) ** 2 * 50)
         return _exactly(a, parts, 1 / alpha)
     array = as_numbers(a, "a")
-    _partitions.check_cost(1e5 * len(parts))
+    check_cost(1e5 * len(parts))
     numbers = snapped([exact(value, "a") for value in array.flat], alpha, len(parts))
     values = np.array([_rounded(value, parts, 1 / alpha) for value in numbers], complex).reshape(array.shape)
     if np.isinf(values).any():

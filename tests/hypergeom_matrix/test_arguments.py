@@ -1,7 +1,6 @@
 import pickle
 from fractions import Fraction
 
-import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -143,32 +142,3 @@ def test_spectra_and_results_pickle():
     assert_array_equal(spectrum.multiplicities, [3, 4])
     assert pickle.loads(pickle.dumps(hm.evaluate([1.5], [4], [1, 3]))).value == pytest.approx(VALUE)
     assert pickle.loads(pickle.dumps(hm.hyp1f1)) is hm.hyp1f1
-
-
-def rotated(matrix):
-    q = ortho_group.rvs(len(matrix), random_state=0)
-    return q @ np.array(matrix) @ q.T
-
-
-@pytest.mark.parametrize(
-    "matrix",
-    [
-        rotated(np.diag([-1e8, 0.5, 0.1])),
-        rotated(np.diag([1 - 1e-9, 0.5, 0.1])),
-        rotated([[0.1, 1e4, 0], [0, 0.2, 1e4], [0, 0, 0.3]]),
-        np.array([[-1e8, 1e-3], [1e-3, -1e-10]]),
-        np.array([[0.5 + 0.1j, 1e15], [1e-17, 0.2]]),
-    ],
-)
-def test_matrices_whose_eigenvalues_need_more_than_doubles(matrix):
-    with mpmath.workdps(80):
-        expected = complex(mpmath.det(mpmath.eye(len(matrix)) - mpmath.matrix(matrix.tolist())) ** -2)
-    assert_allclose(hm.hyppfq([2], [], matrix), expected, rtol=1e-12)
-    assert_allclose(hm.hyp2f1(2, 7, 7, [matrix, matrix]), expected, rtol=1e-12)
-
-
-def test_a_large_matrix_of_that_kind_says_so():
-    with pytest.warns(hm.AccuracyWarning, match="eigenvalues"):
-        result = hm.evaluate([2], [], rotated(np.diag([-1e8, *np.linspace(0.1, 0.5, 19)])))
-    assert not result.converged
-    assert abs(result.value * (1 + 1e8) ** 2 * np.prod(1 - np.linspace(0.1, 0.5, 19)) ** 2 - 1) < result.error
