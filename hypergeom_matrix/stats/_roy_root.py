@@ -4,11 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _inputs
+from ._core import quiet
 from ._largest_root import LargestRoot
 from ._roots.law import Law
 
 
-def _ratios(covariance_ratio: ArrayLike | None, dim: int) -> np.ndarray:
+def _ratios(covariance_ratio: ArrayLike | None, dim: int) -> list[float]:
     ratios = _inputs.finite(1.0 if covariance_ratio is None else covariance_ratio, "covariance_ratio")
     if ratios.shape == (dim, dim):
         ratios = np.linalg.eigvals(ratios)
@@ -21,7 +22,7 @@ def _ratios(covariance_ratio: ArrayLike | None, dim: int) -> np.ndarray:
         )
     if not (ratios.real > 0).all():
         raise ValueError("the eigenvalues in covariance_ratio must be positive")
-    return np.broadcast_to(ratios.real, (dim,))
+    return np.broadcast_to(ratios.real, (dim,)).tolist()
 
 
 class roy_root(LargestRoot):
@@ -63,6 +64,7 @@ class roy_root(LargestRoot):
     0.6070
     """
 
+    @quiet
     def __init__(
         self,
         dim: ArrayLike,
@@ -73,17 +75,14 @@ class roy_root(LargestRoot):
         given = {"dim": dim, "df_hypothesis": df_hypothesis, "df_error": df_error}
         arrays = {name: _inputs.finite(value, name) for name, value in given.items()}
         shape = _inputs.broadcast(**{name: array.shape for name, array in arrays.items()})
-        dims, hypotheses, errors = (np.broadcast_to(array, shape) for array in arrays.values())
+        dims, hypotheses, errors = (np.broadcast_to(array, shape).ravel() for array in arrays.values())
         if not ((dims >= 1) & (dims == np.floor(dims))).all():
             raise ValueError(f"dim must be a positive integer; got {dim!r}")
-
-        def law_at(index: tuple[int, ...]) -> Law:
-            m = int(dims[index])
-            n = _inputs.degrees_of_freedom(float(hypotheses[index]), m, "df_hypothesis", may_be_singular=True)
-            n_error = _inputs.degrees_of_freedom(float(errors[index]), m, "df_error")
-            return Law.of(n / 2, n_error / 2, _ratios(covariance_ratio, m))
-
-        super().__init__(shape, law_at)
+        ratios, laws = {m: _ratios(covariance_ratio, m) for m in set(map(int, dims))}, []
+        for m, n, n_error in zip(map(int, dims), hypotheses.tolist(), errors.tolist(), strict=True):
+            _inputs.degrees_of_freedom(n, m, "df_hypothesis", may_be_singular=True)
+            laws.append(Law.of(n / 2, _inputs.degrees_of_freedom(n_error, m, "df_error") / 2, ratios[m]))
+        super().__init__(shape, laws)
         self.dim = arrays["dim"].astype(int)[()]
         self.df_hypothesis, self.df_error = arrays["df_hypothesis"][()], arrays["df_error"][()]
         self.covariance_ratio = None if covariance_ratio is None else np.array(covariance_ratio, float)

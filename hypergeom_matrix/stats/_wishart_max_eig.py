@@ -5,17 +5,18 @@ from numpy.typing import ArrayLike
 from scipy.linalg import lapack
 
 from . import _inputs
+from ._core import quiet
 from ._largest_root import LargestRoot
 from ._roots.law import Law
 
 
-def _eigenvalues(scale: np.ndarray) -> np.ndarray:
+def _eigenvalues(scale: np.ndarray) -> list[float]:
     """By Jacobi's method, which keeps the small ones accurate where variables differ widely in their units."""
+    if np.count_nonzero(scale) == np.count_nonzero(scale.diagonal() > 0) == len(scale):
+        return scale.diagonal().tolist()
     factor = _inputs.cholesky(scale, "scale")
-    if np.count_nonzero(factor) == len(factor):
-        return scale.diagonal()
     values, _, _, work, _, _ = lapack.dgejsv(factor.T, joba=0, jobu=3, jobv=3, jobr=0, jobp=0)
-    return (values * (work[0] / work[1])) ** 2
+    return ((values * (work[0] / work[1])) ** 2).tolist()
 
 
 class wishart_max_eig(LargestRoot):
@@ -54,14 +55,16 @@ class wishart_max_eig(LargestRoot):
     4.3160 5.9661e-43
     """
 
+    @quiet
     def __init__(self, df: ArrayLike, scale: ArrayLike) -> None:
         self.df, self.scale = _inputs.finite(df, "df")[()], _inputs.symmetric(scale, "scale")
         self.dim = dim = self.scale.shape[-1]
         shape = _inputs.broadcast(df=self.df.shape, scale=self.scale.shape[:-2])
-        dfs, scales = np.broadcast_to(self.df, shape), np.broadcast_to(self.scale, (*shape, dim, dim))
-
-        def law_at(index: tuple[int, ...]) -> Law:
-            n = _inputs.degrees_of_freedom(float(dfs[index]), dim, "df", may_be_singular=True)
-            return Law.of(n / 2, None, _eigenvalues(scales[index]))
-
-        super().__init__(shape, law_at)
+        spectra = [_eigenvalues(matrix) for matrix in self.scale.reshape(-1, dim, dim)]
+        laws = [
+            Law.of(
+                _inputs.degrees_of_freedom(float(n), dim, "df", may_be_singular=True) / 2, None, spectra[i]
+            )
+            for n, i in np.broadcast(self.df, np.arange(len(spectra)).reshape(self.scale.shape[:-2]))
+        ]
+        super().__init__(shape, laws)

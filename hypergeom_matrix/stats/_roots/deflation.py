@@ -19,16 +19,18 @@ def _reach(law: Law, x: float) -> float:
     return 1 / (1 / law.scales[0] + 2 * (law.a + law.dim) / x)
 
 
-def applies(law: Law, x: float, ratio: float) -> bool:
-    return law.b is None and law.scales[-1] < _reach(law, x) / ratio
+def large_part(law: Law, x: float, ratio: float) -> Law | None:
+    """The law without the scales that are `ratio` times smaller than the reach; None if that is all or none."""
+    large = law.spectrum[law.spectrum >= _reach(law, x) / ratio]
+    return Law.of(law.a, None, large) if law.b is None and 0 < len(large) < law.dim else None
 
 
 def evaluate(law: Law, x: float, ratio: float, inner: Callable[[Law, float], Logs]) -> Logs:
-    """Take out the scales that are `ratio` times smaller than the reach, and leave the rest to `inner`."""
+    """`inner` evaluates the `large_part`, alone and with one more scale."""
     spectrum, cut = law.spectrum, _reach(law, x) / ratio
     large, small = spectrum[spectrum >= cut], spectrum[spectrum < cut] / cut
     start = x - small.sum() * cut
-    if not (len(large) and start > 0):
+    if not start > 0:
         return unknown()
     logs = inner(Law.of(law.a, None, large), start)
     if (second_order := (small**2).sum() / ratio**2) < 1e-14:
@@ -39,16 +41,15 @@ def evaluate(law: Law, x: float, ratio: float, inner: Callable[[Law, float], Log
     powers = np.arange(2, 5)[:, None]
     nodes, sums = _PROBES**powers, (small**powers).sum(axis=1)
     weights, rough = np.linalg.solve(nodes, sums), np.linalg.solve(nodes[:2, :2], sums[:2])
-    with np.errstate(invalid="ignore"):
-        phi = probes[:, VALUE] - logs[VALUE]
-        correction = weights @ phi
-        logs[VALUE] += correction
-        logs[ERROR] = (
-            abs(1 - weights.sum()) * logs[ERROR]
-            + np.abs(weights) @ probes[:, ERROR]
-            + np.abs(correction - rough @ phi[:2])
-            + 10 * second_order / ratio**3  # the next term, in case that difference happens to vanish
-            + (second_order**2 - sums[2] / ratio**4)  # what two small scales do together
-        )
+    phi = probes[:, VALUE] - logs[VALUE]
+    correction = weights @ phi
+    logs[VALUE] += correction
+    logs[ERROR] = (
+        abs(1 - weights.sum()) * logs[ERROR]
+        + np.abs(weights) @ probes[:, ERROR]
+        + np.abs(correction - rough @ phi[:2])
+        + 10 * second_order / ratio**3  # the next term, in case that difference happens to vanish
+        + (second_order**2 - sums[2] / ratio**4)  # what two small scales do together
+    )
     logs[ERROR, np.isnan(logs).any(axis=0)] = np.inf
     return completed(logs)

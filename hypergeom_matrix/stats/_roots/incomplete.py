@@ -1,128 +1,108 @@
-"""Incomplete beta and gamma integrals in long decimals. mpmath's own give up at large parameters.
+"""The beta law of shapes p and q, or the gamma law where q is None, cut at y. `rest` is 1 − y, to full accuracy.
 
-The weight is t^(p−1) (1 − t)^(q−1), or t^(p−1) exp(−t) where q is None. Every integral is divided by
-B = y^p (1 − y)^q, or y^p exp(−y). `rest` is 1 − y, to full relative accuracy.
+The libraries' own functions state no error, or take a time that nothing bounds.
 """
 
-import decimal
-import functools
 import itertools
-from collections.abc import Iterator
-from decimal import Decimal
-from typing import Any, NamedTuple
+import math
+from collections.abc import Callable
+from typing import NamedTuple
 
-from ..._numbers.exact import context
-from .decimals import from_mp, to_mp
+import numpy as np
 
+from .._core import Ball, Budget
+from .doubles import UNIT, Doubles
 
-class Weight(NamedTuple):
-    p: Decimal
-    q: Decimal | None
-    y: Decimal
-    rest: Decimal
-
-    def log_boundary(self) -> Any:
-        """log B, in mpmath."""
-        ctx, y = context(), to_mp(self.y)
-        return to_mp(self.p) * ctx.log(y) + (
-            -y if self.q is None else to_mp(self.q) * ctx.log(to_mp(self.rest))
-        )
-
-    def divisor(self, j: int) -> Decimal:
-        """d_j in  d_j I_(j+1) = (p + j) I_j ∓ y^j, which links the lower or upper moments I_j."""
-        return Decimal(1) if self.q is None else self.p + self.q + j
-
-    @property
-    def is_past_the_mean(self) -> bool:
-        return self.y > (self.p + 1) / (1 if self.q is None else self.p + self.q + 2)
+_ENDLESS = 2.0**130  # a q at which doubles cannot tell the beta law from the gamma law
+_STIRLING = [1 / 156, -691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12]
+_MOST_TERMS = 2**19  # of the continued fractions of all rows together
 
 
-def _tolerance() -> Decimal:
-    return Decimal(10) ** (3 - decimal.getcontext().prec)
+class Cut(NamedTuple):
+    below: Ball
+    above: Ball
+    log_density: Ball  # of log y, or of its logit
 
 
-def _continued_fraction(pairs: Iterator[tuple[Decimal, Decimal]]) -> Decimal:
-    """1 / (1 + d_1 / (1 + d_2 / …)), from the d in pairs."""
-    with decimal.localcontext() as longer:
-        tolerance = _tolerance()
-        longer.prec += 30
-        older_top, older_bottom, top, bottom = Decimal(0), Decimal(1), Decimal(1), Decimal(1)
-        while True:
-            before = top / bottom
-            for d in next(pairs):
-                older_top, top = top, top + d * older_top
-                older_bottom, bottom = bottom, bottom + d * older_bottom
-            if not abs(top / bottom - before) > tolerance * abs(before):
-                return top / bottom
+def step_work(bits: float) -> float:
+    """Of one operation on FLINT's balls."""
+    return 200 + 2 * (bits / 64) ** 1.6
 
 
-def _beta_fraction(p: Decimal, q: Decimal, y: Decimal) -> Decimal:
-    """The lower integral, by DLMF 8.17.22."""
-    pairs = (
-        (
-            -(p + k) * (p + q + k) * y / ((p + 2 * k) * (p + 2 * k + 1)),
-            (k + 1) * (q - k - 1) * y / ((p + 2 * k + 1) * (p + 2 * k + 2)),
-        )
-        for k in itertools.count()
-    )
-    return _continued_fraction(pairs) / p
+def _sum(ratio_at: Callable[[int], Ball], one: Ball, bits: int, budget: Budget) -> Ball:
+    """1 + r_0 + r_0 r_1 + …, where the rest is never more than if the ratios stayed as they are, or at 1/2."""
+    term, total, cost = one, 0 * one, 5 * step_work(bits)
+    for k in itertools.count():
+        ratio = ratio_at(k)
+        if k % 8 == 0:
+            budget.work -= 8 * cost
+            if budget.work < 0:
+                return one * math.nan
+            if ratio < -1 or ratio < 1 and abs(term.mid()) * 2**bits < abs(total.mid()):
+                return total + (term / (1 - ratio.max(0.5))).union(0)
+        term, total = term * ratio, total + term
 
 
-@functools.lru_cache(maxsize=256)
-def _log_complete(p: Decimal, q: Decimal | None, bits: int) -> Any:
-    ctx = context()
-    with ctx.workprec(bits):
-        value = ctx.loggamma(to_mp(p))
-        return (value if q is None else value + ctx.loggamma(to_mp(q)) - ctx.loggamma(to_mp(p + q)))._mpf_
+def in_balls(p: Ball, q: Ball | None, y: Ball, rest: Ball, bits: int, budget: Budget) -> Cut:
+    """By series with proved remainders. The upper tail may lose half the bits."""
+    if q is not None and y.mid() > rest.mid():
+        above, below, log_density = in_balls(q, p, rest, y, bits, budget)
+        return Cut(below, above, log_density)
+    budget.work -= bits * step_work(bits)
+    log_density = p * y.log() - p.lgamma()
+    log_density += -y if q is None else q * rest.log() + (p + q).lgamma() - q.lgamma()
+    density, one, start = log_density.exp(), 1 + 0 * y, y if q is None else y * (p + q)
+    if start > p and density * 2 ** (bits // 2) < p.min(1):  # integration by parts
+        odds, top = (1 if q is None else rest) / y, p - 1
+        total = _sum(lambda k: (top - k) * (odds if q is None else odds / (q + (k + 1))), one, bits, budget)
+        above = density * total / (y if q is None else q * y)
+        return Cut(1 - above, above, log_density)
+    total = _sum(lambda k: (y if q is None else start + k * y) / (p + (k + 1)), one, bits, budget)
+    return Cut(density * total / p, 1 - density * total / p, log_density)
 
 
-def _complete(weight: Weight) -> Decimal:
-    ctx = context()
-    with ctx.workdps(decimal.getcontext().prec + 20):
-        return from_mp(
-            ctx.exp(ctx.make_mpf(_log_complete(weight.p, weight.q, ctx.prec)) - weight.log_boundary())
-        )
+def _stirling(z: np.ndarray) -> np.ndarray:
+    """What log Γ(z) has beyond Stirling's formula."""
+    near = z + np.arange(10.0)[:, None]
+    steps = np.where(z < 10, ((near + 0.5) * np.log1p(1 / near) - 1).sum(axis=0), 0)
+    far = np.where(z < 10, z + 10, z)
+    return steps + np.polyval(_STIRLING, far**-2) / far
 
 
-def _lower(weight: Weight) -> Decimal:
-    p, q, y, rest = weight
-    is_far = weight.is_past_the_mean and y * weight.divisor(0) > p + 10 * decimal.getcontext().prec
-    if is_far or q is not None and y > rest and weight.is_past_the_mean:
-        return _complete(weight) - _upper(weight)
-    if q is not None and y > rest:
-        return _beta_fraction(p, q, y)
-    term = total = 1 / p
-    tolerance, k = _tolerance(), 0
-    while term > tolerance * total:
-        term *= y * weight.divisor(k) / (p + k + 1)
-        total += term
-        k += 1
-    return total
+def _fraction(budget: Budget, p: np.ndarray, q: np.ndarray, y: np.ndarray, rest: np.ndarray) -> np.ndarray:
+    """The density over the lower tail, by the even part of DLMF 8.17.22; NaN where two depths do not agree."""
+    found, older = np.full((2, len(p)), [[math.nan], [0.0]])
+    rows: np.ndarray = np.arange(len(p))
+    depth = 16
+    while 0 < depth * len(rows) <= _MOST_TERMS and depth * 2000 < budget.work:
+        n = np.arange(1.0, depth)[:, None]
+        lead, middle = p * rest - q * y + 1, n * (q - n) * y / (p + (2 * n - 1))
+        tops = middle * (p + (n - 1)) * (p + q + (n - 1)) * y / (p + (2 * n - 1))
+        bottoms = n + middle + (p + n) * (lead + n * (1 + rest)) / (p + (2 * n + 1))
+        value = np.zeros(len(rows))
+        for top, bottom in zip(tops[::-1], bottoms[::-1], strict=True):
+            value = top / (bottom + value)
+        value += p * lead / (p + 1)
+        is_open = np.abs(value - older) > 1e-15 * value
+        found[rows[~is_open]] = value[~is_open]
+        rows, older, p, q, y, rest = (array[is_open] for array in (rows, value, p, q, y, rest))
+        depth *= 2
+    return found
 
 
-def _upper(weight: Weight) -> Decimal:
-    p, q, y, rest = weight
-    if not weight.is_past_the_mean:
-        return _complete(weight) - _lower(weight)
-    if q is not None:
-        return _beta_fraction(q, p, rest)
-    return _continued_fraction(((k - p) / y, k / y) for k in itertools.count(1)) / y  # DLMF 8.9.2
-
-
-def lower_moments(weight: Weight, count: int) -> list[Decimal]:
-    """The integrals of t^j times the weight from 0 to y, for j < count. Downwards, nothing cancels."""
-    power = weight.y ** (count - 1)
-    moments = [_lower(weight._replace(p=weight.p + (count - 1))) * power]
-    for j in reversed(range(count - 1)):
-        power /= weight.y
-        moments.append((weight.divisor(j) * moments[-1] + power) / (weight.p + j))
-    return moments[::-1]
-
-
-def upper_moments(weight: Weight, count: int) -> list[Decimal]:
-    """The same from y to the end of the support. Here nothing cancels upwards."""
-    moments, power = [_upper(weight)], Decimal(1)
-    for j in range(count - 1):
-        moments.append(((weight.p + j) * moments[-1] + power) / weight.divisor(j))
-        power *= weight.y
-    return moments
+def in_doubles(p: np.ndarray, q: np.ndarray | None, y: np.ndarray, rest: np.ndarray, budget: Budget) -> Cut:
+    """The same for many at once, where y and `rest` have been rounded a few times. The radii are estimates."""
+    if q is None:
+        q, y, rest = np.full(len(p), _ENDLESS), y / _ENDLESS, np.ones(len(p))
+    gap, log_density = p * rest - q * y, np.log(p * q / (p + q) / (2 * math.pi)) / 2
+    log_density += _stirling(p + q) - _stirling(p) - _stirling(q)
+    error = 20 + 2 * np.abs(log_density) + 6 * np.abs(gap)
+    for shape, share, u in ((p, y, -gap / p), (q, rest, gap / q)):  # from the mode on, so that little cancels
+        deviance = shape * (u - np.where(u > -0.5, np.log1p(u), np.log(share * (p + q) / shape)))
+        log_density, error = log_density - deviance, error + 4 * deviance
+    logs = Doubles(log_density, np.where(np.minimum(y, rest) > 1e-290, UNIT * error, math.inf))
+    is_low = gap + rest - y > 0
+    fraction = _fraction(budget, *np.where(is_low, [p, q, y, rest], [q, p, rest, y]))
+    tail = logs.exp() / Doubles(fraction, UNIT * fraction * (12 + 6 * np.sqrt(np.minimum(p, q))))
+    sign = np.where(is_low, 1.0, -1.0)
+    return Cut(tail * sign + (1 - sign) / 2, (1 + sign) / 2 - tail * sign, logs)

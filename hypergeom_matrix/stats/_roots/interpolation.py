@@ -18,8 +18,7 @@ def _interpolate(law: Law, x: np.ndarray, exact: Callable[[np.ndarray], Logs]) -
     low, width = positions[0], positions[-1] - positions[0]
     ideal = chebyshev.chebpts2(_DEGREE + 1)
     nodes = law.moved(x[0], (ideal + 1) / 2 * width)
-    with np.errstate(all="ignore"):
-        actual = 2 * (law.position(nodes) - low) / width - 1
+    actual = 2 * (law.position(nodes) - low) / width - 1
     if not np.abs(actual - ideal).max() < 1e-4:  # the doubles are too sparse, or their range too short
         return unknown(len(x))
     known = exact(nodes)

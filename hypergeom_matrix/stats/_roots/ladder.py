@@ -1,54 +1,62 @@
 """Chooses among the methods: it tries them, the cheapest first, until one meets the goal."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..._numbers.limits import WAY_OUT, Budget
 from ...result import ConvergenceError
-from . import deflation, interpolation, isotropic_tail, pfaffian, scalar, series, tail
+from .._core import WAY_OUT, Budget
+from .._sampling import pieces
+from . import deflation, interpolation, isotropic, series, tail
 from .law import Law
-from .logs import CDF, SF, VALUE, Goal, Logs, better, unknown
+from .logs import CDF, Goal, Logs, better, unknown
 
-_USEFUL = 0.11  # the largest error that is worth returning: a p-value of 0.1 from the upper tail's formula
+_USEFUL = 0.14  # the largest error that is worth returning: a p-value of 0.1 from the upper tail's formula
 _CHEAP = 1e8  # work
 _FAR = -40.0  # the logarithm of a tail that leaves the cdf at 1 in a double
+_BATCH = 12  # points from which doubles are quicker than FLINT's balls
+_CROWD = 5000  # points of one law from which interpolation is quicker still
+_DOUBLES_DIM = 50  # beyond which balls of doubles grow too wide
+_HUGE = 1e5  # an a from which the series of the incomplete integrals are long
 
 
 def _isotropic(law: Law, x: float, goal: Goal, budget: Budget) -> Iterator[Logs]:
-    yield (upper := isotropic_tail.evaluate(law, x))
-    is_direct = pfaffian.work(law, x) < max(_CHEAP, series.work(law, x))
-    if is_direct:
-        yield pfaffian.evaluate(law, x, budget)
-    yield series.evaluate(law, x, goal, budget, np.nan_to_num(upper[VALUE, SF]))
-    if not is_direct:
-        yield pfaffian.evaluate(law, x, budget)
+    """Ever more bits. Far in the lower tail that takes very many, and the series is short."""
+    if law.a > _HUGE and law.dim <= _DOUBLES_DIM:
+        yield isotropic.in_doubles([law], np.array([x]), budget)[0]
+    bits, rival = isotropic.first_bits(law, x), None
+    while (work := isotropic.work(law, bits)) < budget.work:
+        if work > _CHEAP and rival is None:
+            rival = series.work(law, x, goal, budget)
+        if rival is not None and work > rival:
+            yield series.evaluate(law, x, goal, budget)
+            rival = math.inf
+        yield isotropic.in_balls(law, x, bits, budget)
+        bits *= 2
+    if rival != math.inf:
+        yield series.evaluate(law, x, goal, budget)
 
 
 def _general(law: Law, x: float, goal: Goal, budget: Budget, may_deflate: bool) -> Iterator[Logs]:
-    lower = isotropic_tail.evaluate(law.leading(), x)[VALUE, SF]
-    if lower < _FAR and goal.column == CDF and not goal.is_log:  # the root grows with every scale
-        upper = isotropic_tail.evaluate(Law.of(law.a, law.b, [law.scales[0]] * law.dim), x)[VALUE, SF]
-        if upper < _FAR:
-            logs = unknown()
-            logs[:, CDF] = 0.0, 2 * math.exp(upper)
-            yield logs
-    is_cheap = series.work(law, x) < _CHEAP
-    is_far = lower * (2 if goal[:2] == (CDF, False) else 1) < math.log(goal.rtol)
-    if is_far:
-        yield tail.evaluate(law, x, goal.rtol)
-    for ratio in np.array([0.7, 4]) / goal.rtol**0.25:  # the error falls as its fourth power
-        if may_deflate and not is_cheap and deflation.applies(law, x, ratio):
-            yield deflation.evaluate(
-                law,
-                x,
-                ratio,
-                lambda part, at: _point(part, at, goal._replace(rtol=goal.rtol / 3), budget, False),
-            )
+    # The root grows with every scale, so the first alone gives a smaller tail, and m copies of it a larger one.
+    lower = isotropic.log_upper_bound(Law.of(law.a, law.b, law.scales[:1]), x, budget)
+    wants_cdf = goal.column == CDF and not goal.is_log
+    if lower < _FAR and wants_cdf:
+        upper = isotropic.log_upper_bound(Law.of(law.a, law.b, law.scales[:1] * law.dim), x, budget)
+        logs = unknown()
+        logs[:, CDF] = 0.0, math.exp(upper) if upper < _FAR else math.inf
+        yield logs
+    if is_far := lower * (2 if wants_cdf else 1) < math.log(goal.rtol):
+        yield tail.evaluate(law, x, goal.rtol, budget)
+    inner = goal._replace(rtol=goal.rtol / 3)
+    for ratio in np.array([0.7, 4]) / goal.rtol**0.25 if may_deflate else []:  # the error falls as ratio⁴
+        part = deflation.large_part(law, x, ratio)
+        if part and series.work(law, x, goal, budget) >= max(_CHEAP, 4 * series.work(part, x, goal, budget)):
+            yield deflation.evaluate(law, x, ratio, lambda law, x: _point(law, x, inner, budget, False))
     yield series.evaluate(law, x, goal, budget, lower)
     if not is_far:
-        yield tail.evaluate(law, x, goal.rtol)
+        yield tail.evaluate(law, x, goal.rtol, budget)
 
 
 def _point(law: Law, x: float, goal: Goal, budget: Budget, may_deflate: bool = True) -> Logs:
@@ -63,9 +71,7 @@ def _point(law: Law, x: float, goal: Goal, budget: Budget, may_deflate: bool = T
     return best
 
 
-def evaluate(law: Law, x: np.ndarray, goal: Goal) -> Logs:
-    """The logarithms at points inside the support. Raises where not even an approximation exists."""
-
+def _one_law(law: Law, x: np.ndarray, goal: Goal) -> Logs:
     def exact(points: np.ndarray) -> Logs:
         logs = unknown(len(points))
         for row, point in enumerate(points.tolist()):
@@ -77,8 +83,24 @@ def evaluate(law: Law, x: np.ndarray, goal: Goal) -> Logs:
                 )
         return logs
 
-    logs = scalar.evaluate(law, x) if law.dim == 1 else unknown(len(x))
-    left = ~goal.tighter().is_met(logs)
-    points, places = np.unique(x[left], return_inverse=True)
-    logs[left] = interpolation.evaluate(law, points, goal, exact)[places]
+    points, places = np.unique(x, return_inverse=True)
+    return interpolation.evaluate(law, points, goal, exact)[places]
+
+
+def evaluate(laws: Sequence[Law], owners: np.ndarray, x: np.ndarray, goal: Goal) -> Logs:
+    """The logarithms at points inside the support. Raises where not even an approximation exists.
+
+    `owners` holds the index of each point's law, and does not fall.
+    """
+    logs = unknown(len(x))
+    if len(x) >= _BATCH:
+        is_small = np.array([law.is_isotropic and law.dim <= _DOUBLES_DIM for law in laws])
+        rows = np.flatnonzero((is_small & (np.bincount(owners, minlength=len(laws)) < _CROWD))[owners])
+        for piece in pieces(len(rows), 2000):
+            logs[rows[piece]] = isotropic.in_doubles(
+                [laws[i] for i in owners[rows[piece]]], x[rows[piece]], Budget()
+            )
+    left = np.flatnonzero(~goal.is_met(logs))
+    for rows in np.split(left, np.flatnonzero(np.diff(owners[left])) + 1) if len(left) else []:
+        logs[rows] = _one_law(laws[owners[rows[0]]], x[rows], goal)
     return logs

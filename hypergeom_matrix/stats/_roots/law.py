@@ -1,19 +1,33 @@
-"""The parameters of a largest root. Symbols are those of docs/distributions.md."""
+"""The parameters of a largest root. Symbols are those of docs/methods/roots.md."""
 
+import functools
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 from scipy import special
 
-from ..._numbers.exact import context
 from .._inputs import Generator
 from .._sampling import pieces, wishart_factor
 
 #: Scales this close are tied but for rounding. The law is symmetric in them, so merging errs by the square.
 _TIED = 1e-10
+
+Points = TypeVar("Points", float, np.ndarray)
+
+
+@functools.lru_cache(maxsize=64)
+def _grouped(scales: tuple[float, ...]) -> tuple[tuple[float, ...], tuple[int, ...]]:
+    groups: list[list[float]] = []
+    for scale in sorted(map(float, scales), reverse=True):
+        if not groups or scale < groups[-1][0] * (1 - _TIED):
+            groups.append([])
+        groups[-1].append(scale)
+    means = tuple(g[0] + math.fsum(scale - g[0] for scale in g) / len(g) for g in groups)
+    return means, tuple(map(len, groups))
 
 
 @dataclass(frozen=True)
@@ -26,17 +40,11 @@ class Law:
     counts: tuple[int, ...]
 
     @classmethod
-    def of(cls, a: float, b: float | None, scales: Any) -> "Law":
-        groups: list[list[float]] = []
-        for scale in sorted(map(float, scales), reverse=True):
-            if not groups or scale < groups[-1][0] * (1 - _TIED):
-                groups.append([])
-            groups[-1].append(scale)
-        means = tuple(g[0] + math.fsum(scale - g[0] for scale in g) / len(g) for g in groups)
-        law = cls(a, b, means, tuple(map(len, groups)))
-        if law.is_isotropic and 2 * a <= law.dim - 1:  # Z Z' and Z'Z share their nonzero eigenvalues
-            return cls(law.dim / 2, None if b is None else b - law.dim / 2 + a, means, (int(2 * a),))
-        return law
+    def of(cls, a: float, b: float | None, scales: Iterable[float]) -> "Law":
+        distinct, counts = _grouped(tuple(scales))
+        if len(counts) == 1 and 2 * a <= (m := counts[0]) - 1:  # Z Z' and Z'Z share their nonzero eigenvalues
+            a, b, counts = m / 2, None if b is None else b - m / 2 + a, (int(2 * a),)
+        return cls(a, b, distinct, counts)
 
     @property
     def dim(self) -> int:
@@ -54,10 +62,6 @@ class Law:
     def spectrum(self) -> np.ndarray:
         return np.repeat(self.scales, self.counts)
 
-    def leading(self) -> "Law":
-        """The law of the first coordinate alone, whose root is never the larger."""
-        return replace(self, scales=self.scales[:1], counts=(1,))
-
     def arguments(self, x: float) -> list[Fraction]:
         """The eigenvalues y of the series' argument, exactly."""
         t = Fraction(x)
@@ -67,17 +71,21 @@ class Law:
         """Maps the support onto the line, where the law is smooth and has no steep end."""
         return np.log(x) if self.b is None else special.logit(x)
 
-    def moved(self, x: Any, step: Any) -> np.ndarray:
+    def moved(self, x: np.ndarray | float, step: np.ndarray | float) -> np.ndarray:
         """The point whose position is greater by `step`, or the last double before an end of the support."""
-        with np.errstate(all="ignore"):
-            grown = x * np.exp(step)
-            if self.b is not None:
-                grown = np.where(grown < 1 - x, grown / (1 - x + grown), 1 - (1 - x) / (1 - x + grown))
+        grown = x * np.exp(step)
+        if self.b is not None:
+            grown = np.where(grown < 1 - x, grown / (1 - x + grown), 1 - (1 - x) / (1 - x + grown))
         return np.clip(grown, math.ulp(0), math.nextafter(self.end, 0))
 
-    def log_stretch(self, x: np.ndarray) -> np.ndarray:
+    def log_stretch(self, x: Points) -> Points:
         """The logarithm of dx / d position."""
         return np.log(x) if self.b is None else np.log(x) + np.log1p(-x)
+
+    def slope_bound(self, log_chance: float) -> float:
+        """An event on the roots with at most this chance changes with the position by at most so many times it."""
+        depth = 1 - min(log_chance, 0)
+        return math.sqrt(2 * self.a * self.dim * depth) + depth
 
     def draw(self, count: int, rng: Generator) -> np.ndarray:
         roots, spread = np.empty(count), np.sqrt(self.spectrum)[:, None]
@@ -90,9 +98,3 @@ class Law:
                 factor = np.linalg.solve(error, factor)
             roots[piece] = np.linalg.svd(factor, compute_uv=False)[:, 0] ** 2
         return roots if self.b is None else roots / (1 + roots)
-
-
-def log_multigamma(a: Any, m: int) -> Any:
-    """log Γ_m(a), in the precision of mpmath's context."""
-    ctx = context()
-    return m * (m - 1) * ctx.log(ctx.pi) / 4 + ctx.fsum(ctx.loggamma(a - ctx.mpf(i) / 2) for i in range(m))

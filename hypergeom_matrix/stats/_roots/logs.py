@@ -5,11 +5,11 @@ below them their absolute errors. What is not known has an infinite error.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._numbers.exact import context
+from .._core import Ball
 
 Logs = np.ndarray
 
@@ -34,11 +34,10 @@ class Goal(NamedTuple):
     def error(self, logs: Logs) -> np.ndarray:
         """The relative error of the number that the user gets."""
         value, error = logs[..., VALUE, self.column], logs[..., ERROR, self.column]
-        with np.errstate(all="ignore"):
-            if self.is_log:
-                error = error / np.maximum(np.abs(value), 1.0 if self.column == PDF else 1e-308)
-            else:
-                error = np.where(value + error < _UNDERFLOW, 0.0, error)
+        if self.is_log:
+            error = error / np.maximum(np.abs(value), 1.0 if self.column == PDF else 1e-308)
+        else:
+            error = np.where(value + error < _UNDERFLOW, 0.0, error)
         return np.where(np.isnan(error) | np.isnan(value), np.inf, error)
 
     def is_met(self, logs: Logs) -> np.ndarray:
@@ -60,21 +59,27 @@ def completed(logs: Logs) -> Logs:
     """Take each tail from the other where that is more accurate."""
     tails, errors = logs[..., VALUE, :PDF], logs[..., ERROR, :PDF]
     others = unknown(*logs.shape[:-2])
-    with np.errstate(all="ignore"):
-        rest = np.where(tails < -1, np.log1p(-np.exp(tails)), np.log(-np.expm1(tails)))
-        gap = np.exp(tails + errors - rest) * -np.expm1(-errors)
-        others[..., VALUE, :PDF] = rest[..., ::-1]
-        others[..., ERROR, :PDF] = (-np.log1p(-gap) + 2e-16 * np.abs(rest))[..., ::-1]
+    rest = np.where(tails < -1, np.log1p(-np.exp(tails)), np.log(-np.expm1(tails)))
+    gap = np.exp(tails + errors - rest) * -np.expm1(-errors)
+    others[..., VALUE, :PDF] = rest[..., ::-1]
+    others[..., ERROR, :PDF] = (-np.log1p(-gap) + 2e-16 * np.abs(rest))[..., ::-1]
     return better(logs, others)
 
 
-def from_cdf(log_cdf: Any, error: Any, slope: Any = 0, slope_error: Any = 0) -> Logs:
-    """From the logarithm of the cdf and its derivative, as mpmath numbers with absolute errors."""
-    ctx, logs = context(), unknown()
-    logs[:, CDF] = float(min(log_cdf, 0)), float(error)
-    if (sf := -ctx.expm1(log_cdf)) > 2 * error:
-        log_sf = ctx.log1p(-ctx.exp(log_cdf)) if log_cdf < -1 else ctx.log(sf)
-        logs[:, SF] = float(log_sf), float(ctx.exp(log_cdf) * error / (sf - error))
-    if slope > 2 * slope_error:
-        logs[:, PDF] = float(log_cdf + ctx.log(slope)), float(error + slope_error / (slope - slope_error))
+def from_bounds(log_upper: np.ndarray, width: np.ndarray) -> Logs:
+    """From the upper ends of three intervals, and their widths relative to those ends.
+
+    One that reaches 0 gets an error that no goal accepts, unless the upper end itself is negligible.
+    """
+    error = np.where(width < 1, -np.log1p(-width) / 2, np.abs(log_upper) - 2 * _UNDERFLOW)
+    logs = np.stack([log_upper - error, np.where(np.isnan(error + width), np.inf, error)], axis=-2)
+    logs[..., VALUE, :PDF] = np.minimum(logs[..., VALUE, :PDF], 0)
     return completed(logs)
+
+
+def from_balls(cdf: Ball, sf: Ball, density: Ball, log_stretch: float) -> Logs:
+    """`density` is that of the position."""
+    ends = [(ball.upper(), ball.rad()) for ball in (cdf, sf, density)]
+    log_upper, width = np.array([(float(end.log()), float(2 * radius / end)) for end, radius in ends]).T
+    log_upper[PDF] -= log_stretch
+    return from_bounds(log_upper, width)

@@ -3,67 +3,52 @@
 import functools
 import math
 from fractions import Fraction
-from typing import Any
 
-from ..._choice.solve import solve
-from ..._numbers.exact import context, to_float, to_mp
-from ..._numbers.limits import Budget
-from ..._series.series import exact_series
-from .law import Law, log_multigamma
-from .logs import PDF, Goal, Logs, better, from_cdf, unknown
+from .._core import Ball, Budget, Series, exact_series, least_work, precision, solve, to_ball
+from .law import Law
+from .logs import CDF, ERROR, PDF, Goal, Logs, better, from_balls, unknown
 
 _COMPILED_DIGITS = 24  # beyond which a run costs far more
 
 
-def work(law: Law, x: float) -> float:
-    """A rough forecast, to compare with other methods."""
-    degree = 0.0
-    for y, count in zip(law.arguments(x), law.counts, strict=True):
-        degree += count * to_float(y if law.b is None else y / (1 - y)) * (1 if law.b is None else law.b + 40)
-    log_states = sum(math.log(count + 1) for count in law.counts)
-    return 3e6 + 15 * (degree + 30) * (len(law.counts) + 1) * math.exp(min(log_states, 500))
+def _series(law: Law, x: float) -> Series:
+    a, h = Fraction(law.a), Fraction(law.dim + 1, 2)
+    upper = [h] if law.b is None else [h, a + Fraction(law.b)]
+    return exact_series(upper, [a + h], 2.0, law.arguments(x), law.counts, None, None).grouped()
+
+
+def work(law: Law, x: float, goal: Goal, budget: Budget) -> float:
+    return least_work(_series(law, x), -math.log10(goal.rtol), budget)
 
 
 @functools.lru_cache(maxsize=256)
-def _log_constant(a: float, b: float | None, m: int, digits: int) -> Any:
-    ctx = context()
-    with ctx.workdps(digits):
-        h = ctx.mpf(m + 1) / 2
-        constant = log_multigamma(h, m) - log_multigamma(h + a, m)
-        if b is not None:
-            constant += log_multigamma(ctx.mpf(a) + b, m) - log_multigamma(ctx.mpf(b), m)
-        return constant._mpf_  # a plain tuple, which belongs to no thread's context
+def _log_constant(a: float, b: float | None, m: int, bits: int) -> Ball:
+    with precision(bits) as flint:
+        total = flint.arb(0)
+        for i in range(m):
+            for sign, first in [(-1, flint.arb(m + 1) / 2)] + ([] if b is None else [(1, flint.arb(b))]):
+                total += sign * ((first + a - i / 2).lgamma() - (first - i / 2).lgamma())
+        return total
 
 
 def _run(law: Law, x: float, digits: float, has_slope: bool, budget: Budget) -> Logs | None:
-    ctx, y = context(), law.arguments(x)
-    a, h = Fraction(law.a), Fraction(law.dim + 1, 2)
-    upper = [h] if law.b is None else [h, a + Fraction(law.b)]
-    series = exact_series(upper, [a + h], 2.0, y, law.counts, None, None).grouped()
+    series = _series(law, x)
     estimate, obstacle = solve(series, "auto", digits, budget, gradient=has_slope, widen=False)
     if obstacle or estimate is None:
         return None
-    kept = 20 * int(digits / 20 + 3)
-    with ctx.workdps(kept):
-        gradient = dict(zip(series.x, estimate.gradient, strict=False))
-        log_cdf = ctx.make_mpf(_log_constant(law.a, law.b, law.dim, kept)) + ctx.log(estimate.value)
-        slope = size = ctx.zero  # x, or θ(1 − θ), times the derivative of the logarithm
-        for exact, count in zip(y, law.counts, strict=True):
-            t = to_mp(exact)
-            if law.b is None:
-                log_weight, rest, decay = -t, ctx.one, t
-            else:
-                rest = to_mp(1 - exact)
-                log_weight, decay = law.b * ctx.log(rest), law.b * t
-            growth = t * rest * gradient.get(exact, 0)
-            log_cdf += count * (law.a * ctx.log(t) + log_weight)
-            slope += count * (law.a * rest - decay + growth)
-            size += count * abs(growth)
-        error = max(estimate.error(series), ctx.mpf(10) ** -(digits + 15))
-        if not has_slope:
-            return from_cdf(log_cdf, error)
-        stretch = ctx.mpf(x) * (1 if law.b is None else 1 - ctx.mpf(x))
-        return from_cdf(log_cdf, error, slope / stretch, 2 * size * error / stretch)
+    bits = 64 * int(digits / 19 + math.log2(2 + law.a + (law.b or 0)) / 64 + 4)
+    with precision(bits) as flint:
+        error = flint.arb(0, estimate.error(series)) + flint.arb(0, flint.arb(10) ** -int(digits + 15))
+        gradient = dict(zip(series.x, map(flint.arb, estimate.gradient), strict=False))
+        steepest = max([1, *map(abs, gradient.values())])
+        log_cdf = _log_constant(law.a, law.b, law.dim, bits) + flint.arb(estimate.value).log() + error
+        slope = flint.arb(0 if has_slope else math.nan)  # of the logarithm, by the position
+        for exact, count in zip(law.arguments(x), law.counts, strict=True):
+            y, rest = to_ball(exact), 1 if law.b is None else to_ball(1 - exact)
+            log_cdf += count * (law.a * y.log() + (-y if law.b is None else law.b * to_ball(1 - exact).log()))
+            growth = rest * (gradient.get(exact, 0) + 2 * steepest * error) - (law.b or 1)
+            slope += count * (law.a * rest + y * growth)
+        return from_balls(log_cdf.exp(), -log_cdf.expm1(), log_cdf.exp() * slope, law.log_stretch(x))
 
 
 def evaluate(law: Law, x: float, goal: Goal, budget: Budget, log_sf: float = 0.0) -> Logs:
@@ -76,9 +61,9 @@ def evaluate(law: Law, x: float, goal: Goal, budget: Budget, log_sf: float = 0.0
         best = better(best, found)
         if goal.is_met(best):
             return best
-        if (error := goal.error(best)) < math.inf:
+        if (error := float(goal.error(best))) < 0.4:
             # The run may have been better than was asked, so count from the error that it had.
-            digits = max(digits, -math.log10(max(found[1, 0], 10 ** -min(digits + 15, 300))))
+            digits = max(digits, -math.log10(max(found[ERROR, CDF], 10 ** -min(digits + 15, 300))))
             digits += math.log10(error) + wanted + 0.3
         elif digits < _COMPILED_DIGITS and enough < 3 * _COMPILED_DIGITS:
             digits = _COMPILED_DIGITS

@@ -1,13 +1,24 @@
 """The methods for a largest root, held against each other within the errors that they claim."""
 
+import mpmath
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
+from scipy import linalg, stats
 
+import hypergeom_matrix as hm
 from hypergeom_matrix._numbers.limits import Budget, limits
-from hypergeom_matrix.stats._roots import deflation, isotropic_tail, ladder, pfaffian, series, tail
+from hypergeom_matrix.stats import roy_root, wishart_max_eig
+from hypergeom_matrix.stats._roots import deflation, isotropic, ladder, series, tail
 from hypergeom_matrix.stats._roots.law import Law
 from hypergeom_matrix.stats._roots.logs import CDF, ERROR, PDF, SF, VALUE, Goal
-from hypergeom_matrix.stats._roots.quantile import solve
+from hypergeom_matrix.stats._roots.quantile import centre, solve
+
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")  # the public methods silence numpy
+
+
+def evaluate(law, x, goal):
+    return ladder.evaluate([law], np.zeros(len(x), int), x, goal)
 
 
 def by_series(law, x):
@@ -24,7 +35,15 @@ def assert_agree(first, second, claimed):
 
 
 def quantile(law, column, q):
-    return float(solve(law, column, np.array([q]))[0][0])
+    return float(solve([law], np.zeros(1, int), column, np.array([q]))[0][0])
+
+
+def assert_tail_agrees(law, q):
+    """The formula is as good as q everywhere, but it claims that only where it is proved."""
+    x = quantile(law, SF, q)
+    found, exact = tail.evaluate(law, x, 1e-12, Budget()), by_series(law, x)
+    assert_agree(found, exact, max(40 * q, 5e-11 if law.b is None and law.a % 0.5 == 0 else 1e-7))
+    assert np.abs(found - exact)[VALUE].max() < max(3 * q, 2e-11)
 
 
 def random_isotropic(seed):
@@ -36,16 +55,101 @@ def random_isotropic(seed):
 
 @pytest.mark.parametrize("law", [*map(random_isotropic, range(10)), Law.of(30, 50, [1] * 50)])
 @pytest.mark.parametrize(("column", "q"), [(CDF, 1e-30), (SF, 0.3), (SF, 1e-9)])
-def test_pfaffian_and_series(law, column, q):
+def test_recurrence_and_series(law, column, q):
     x = quantile(law, column, q)
-    assert_agree(pfaffian.evaluate(law, x, Budget()), by_series(law, x), 1e-11)
+    assert_agree(isotropic.in_balls(law, x, 1024, Budget()), by_series(law, x), 1e-11)
 
 
-@pytest.mark.parametrize("law", [*map(random_isotropic, range(10)), Law.of(40, None, [1] * 50)])
-@pytest.mark.parametrize("q", [0.05, 1e-4, 1e-12])
-def test_tail_and_pfaffian(law, q):
-    x = quantile(law, SF, q)
-    assert_agree(isotropic_tail.evaluate(law, x), pfaffian.evaluate(law, x, Budget()), 3 * q)
+@pytest.mark.parametrize("is_roy", [False, True])
+def test_doubles_and_balls(is_roy):
+    rng = np.random.default_rng(0)
+    laws = [
+        Law.of((m - 1) / 2 + p, (m - 1) / 2 + q if is_roy else None, [1.7] * m)
+        for m, (p, q) in zip(
+            rng.integers(1, 12, 150).tolist(), 10 ** rng.uniform(-1, 3.5, (150, 2)), strict=True
+        )
+    ]
+    x = np.array([law.moved(centre(law)[0], 4 * centre(law)[1] * rng.normal()) for law in laws])
+    rough = isotropic.in_doubles(laws, x, Budget())
+    exact = np.array([isotropic.in_balls(law, at, 512, Budget()) for law, at in zip(laws, x, strict=True)])
+    is_claimed = rough[:, ERROR] < 0.1
+    bound = rough[:, ERROR] + 1e-15 * np.abs(exact[:, VALUE]) + 1e-300
+    assert (np.abs(rough - exact)[:, VALUE] <= bound)[is_claimed].all()
+    assert (rough[:, ERROR, SF] < 1e-10).mean() > 0.9
+
+
+def test_degrees_of_freedom_by_row():
+    rng = np.random.default_rng(1)
+    df, x = rng.integers(1, 200, 60), rng.uniform(0.001, 0.7, 60)
+    for name in ("sf", "logcdf", "pdf", "isf"):
+        alone = [getattr(roy_root(4, n, 300 - n), name)(at) for n, at in zip(df, x, strict=True)]
+        assert_allclose(getattr(roy_root(4, df, 300 - df), name)(x), alone, rtol=1e-10)
+
+
+def test_two_thousand_dimensions_against_the_bidiagonal_model():
+    """Householder's reduction leaves χ variables, and the largest root lives in the leading corner."""
+    n, m, rng = 50_000, 2000, np.random.default_rng(2)
+    d, e = rng.chisquare(n - np.arange(250), (2000, 250)), rng.chisquare(m - 1 - np.arange(250), (2000, 250))
+    roots = [
+        linalg.eigvalsh_tridiagonal(u + np.append(0, v[:-1]), np.sqrt(u * v)[:-1], "i", (249, 249))[0]
+        for u, v in zip(d, e, strict=True)
+    ]
+    q = np.array([0.05, 0.5, 0.95])
+    found = wishart_max_eig(n, np.ones(m)).cdf(np.quantile(roots, q))
+    assert (np.abs(found - q) < 4 * np.sqrt(q * (1 - q) / len(roots))).all()
+
+
+def test_two_thousand_dimensions_with_a_flat_weight():
+    x = np.array([1 - 1e-5, 1 - 2e-7, 1 - 1e-13])
+    assert_allclose(roy_root(2000, 3000, 2001).logcdf(x), 2000 * 1500 * np.log(x), rtol=1e-11)
+
+
+def test_huge_degrees_of_freedom_keep_to_the_limits():
+    law = wishart_max_eig(1e16, np.eye(3))
+    with limits(work=1e7), pytest.raises(hm.ConvergenceError, match="limits"):
+        law.sf(1e16)
+    with limits(work=1e7), pytest.warns(hm.AccuracyWarning):
+        found = wishart_max_eig(1e16, 1).sf(1e16 + 3 * 2e16**0.5)
+    assert_allclose(found, stats.norm.sf(3), rtol=1e-5)
+
+
+def test_many_degrees_of_freedom_against_few_are_cheap():
+    law, q = roy_root(3, 7962, 2.9856, [1.0137, 0.8728, 0.7076]), np.array([0.01, 0.5, 0.99])
+    with limits(work=2e8):
+        x = law.ppf(q)
+    assert (np.abs((law.rvs((20_000, 1), 0) < x).mean(axis=0) - q) < 4 * np.sqrt(q * (1 - q) / 20_000)).all()
+    with limits(work=2e8):
+        found = hm.hyp2f1(2.3, 3982.5, 3983, 1 - 2.0**-30, method="recurrence")
+    assert_allclose(found, float(mpmath.hyp2f1(2.3, 3982.5, 3983, 1 - 2.0**-30)), rtol=1e-11)
+
+
+def test_an_unproved_bound_never_passes_in_silence():
+    """Here the tail is 1e-14, and the comparison with equal scales is too loose to vouch for its formula."""
+    scales = np.linspace(0.5, 1, 40)
+    with limits(work=3e8):
+        proved = wishart_max_eig(50, scales).sf(250)
+        with pytest.warns(hm.AccuracyWarning, match="upper tail"):
+            assert proved < wishart_max_eig(50.5, scales).sf(250) < wishart_max_eig(51, scales).sf(250)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: wishart_max_eig(3, [[2, 1e-200], [1e-200, 1e-9]]),
+        lambda: wishart_max_eig(np.arange(1, 20), np.eye(3)),
+        lambda: roy_root(3, 2, 2.01),
+        lambda: roy_root(2, 5, 30, [1, 4]),
+    ],
+)
+def test_numpy_may_be_told_to_raise(make):
+    def values():
+        law, x = make(), np.array([[0], [1e-300], [0.3], [1 - 1e-16], [1], [5000]])
+        names = ("cdf", "logcdf", "sf", "logsf", "pdf", "logpdf")
+        return [getattr(law, name)(x) for name in names] + [law.ppf(0.3), law.isf(1e-30), law.rvs(None, 0)]
+
+    with np.errstate(all="raise"):
+        found = values()
+    np.testing.assert_equal(found, values())
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -54,8 +158,7 @@ def test_tail_and_series_with_unequal_scales(seed, q):
     rng = np.random.default_rng(seed)
     df = [2, 3, 5.5, 9, 40, 700][seed]
     law = Law.of(df / 2, None, 10 ** -rng.uniform(0, 2.0 / (1 + seed**2), int(rng.integers(3, 7))))
-    x = quantile(law, SF, q)
-    assert_agree(tail.evaluate(law, x, 1e-12), by_series(law, x), max(3 * q, 2e-11))
+    assert_tail_agrees(law, q)
 
 
 @pytest.mark.parametrize(
@@ -70,8 +173,7 @@ def test_tail_and_series_with_unequal_scales(seed, q):
 )
 @pytest.mark.parametrize("q", [0.01, 1e-12])
 def test_tail_and_series_with_unequal_covariances(law, q):
-    x = quantile(law, SF, q)
-    assert_agree(tail.evaluate(law, x, 1e-12), by_series(law, x), max(3 * q, 2e-11))
+    assert_tail_agrees(law, q)
 
 
 @pytest.mark.parametrize(
@@ -85,16 +187,16 @@ def test_tail_and_series_with_unequal_covariances(law, q):
 )
 def test_deflation_and_series(df, scales, x):
     law = Law.of(df / 2, None, scales)
-    assert deflation.applies(law, x, 300)
+    assert deflation.large_part(law, x, 300)
     assert_agree(deflation.evaluate(law, x, 300, by_series), by_series(law, x), 1e-8)
 
 
 @pytest.mark.parametrize("law", [Law.of(2.5, None, [1, 0.6]), Law.of(1.5, 20, [1] * 3)])
 @pytest.mark.parametrize("goal", [Goal(SF, False), Goal(CDF, True), Goal(PDF, False)])
 def test_many_points_and_single_ones(law, goal):
-    x = law.moved(0.2 if law.b else 6, np.random.default_rng(0).uniform(-4, 3, 3000))
-    together = ladder.evaluate(law, x, goal)
+    x = law.moved(0.2 if law.b else 6, np.random.default_rng(0).uniform(-4, 3, 5000))
+    together = evaluate(law, x, goal)
     assert goal.is_met(together).all()
-    alone = ladder.evaluate(law, x[:30], goal)[:, VALUE, goal.column]
+    alone = evaluate(law, x[:30], goal)[:, VALUE, goal.column]
     found = together[:30, VALUE, goal.column]
     assert (np.abs(found - alone) <= 1e-10 * (np.abs(alone) if goal.is_log else 1)).all()

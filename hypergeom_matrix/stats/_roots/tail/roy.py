@@ -1,4 +1,4 @@
-"""Roy's part of `tail`:  C Σ_i Q_i (f + β_i) ∫ u_i² (u'(f + B)u)^(−p) (u'(1 + f B⁻¹)u)^(−q) du  over the unit sphere.
+"""Roy's part:  C Σ_i Q_i (f + β_i) ∫ u_i² (u'(f + B)u)^(−p) (u'(1 + f B⁻¹)u)^(−q) du  over the unit sphere.
 
 Here p = a + 1/2 and q = b + 1/2. An integral over τ joins the two quadratic forms into one, with the eigenvalues
 d_i = (1 + f/β_i)(1 + τβ_i), and the mean of its power −p − q is a contour integral.
@@ -10,9 +10,9 @@ import math
 import numpy as np
 from scipy import special
 
-from ..._numbers.exact import context
-from .. import _contour
-from .law import Law
+from ... import _contour
+from ..._core import precision
+from ..law import Law
 
 _BLOCK = 12  # nodes in τ
 _NEGLIGIBLE = 33  # as a logarithm
@@ -20,11 +20,12 @@ _NEGLIGIBLE = 33  # as a logarithm
 
 @functools.lru_cache(maxsize=64)
 def _log_constant(a: float, b: float, m: int) -> float:
-    ctx = context()
-    with ctx.workdps(40):
-        p, q, half = ctx.mpf(a) + 0.5, ctx.mpf(b) + 0.5, m / 2
-        over, under = [p + q - half - 0.5, p + q - half], [a, p, q - half + 0.5, q - half]
-        return float(sum(map(ctx.loggamma, over)) - sum(map(ctx.loggamma, under)) + ctx.log(ctx.pi / 4) / 2)
+    with precision(192) as flint:
+        p, q, half = flint.arb(a) + 0.5, flint.arb(b) + 0.5, m / 2
+        over, under = [p + q - half - 0.5, p + q - half], [p - 0.5, p, q - half + 0.5, q - half]
+        return (
+            float(sum(z.lgamma() for z in over) - sum(z.lgamma() for z in under)) + math.log(math.pi / 4) / 2
+        )
 
 
 def _log_mean(log_d: np.ndarray, counts: np.ndarray, shares: np.ndarray, power: float) -> np.ndarray:
@@ -51,9 +52,8 @@ def _log_sum_at(law: Law, f: float, heights: np.ndarray, count: int) -> float:
     assert law.b is not None
     p, q, beta = law.a + 0.5, law.b + 0.5, np.array(law.scales) / law.scales[0]
     counts, shares = np.array(law.counts, float), heights * (f + beta) / (f + 1)
-    step = (
-        min(0.3, 0.65 * math.sqrt(1 / p + 1 / q)) * (12 / count) ** 0.25
-    )  # so that more nodes check this too
+    step = min(0.3, 0.65 * math.sqrt(1 / p + 1 / q))
+    step *= (12 / count) ** 0.25  # so that more nodes check this rule too
     logs = np.empty(0)
     for direction in (-1, 1):
         nodes = np.arange(_BLOCK) + 0.5
