@@ -37,7 +37,9 @@ def corrected(
     slope_errors = (slope_errors + 4 * EPS * np.abs(slopes)) * (1 + 2 * turn[:, None])
     error = by_vectors(np.abs(vectors), np.abs(inverse), slope_errors).max(axis=(1, 2))
     error += np.abs(turned).max(axis=(1, 2)) * np.minimum(1, 4 * turn)
-    return by_vectors(vectors, inverse, slopes) + turned.swapaxes(1, 2), error
+    gradient = by_vectors(vectors, inverse, slopes) + turned.swapaxes(1, 2)
+    inversion = 2 * EPS * np.abs(inverse).max(axis=(1, 2)) * np.abs(gradient).max(axis=(1, 2))
+    return gradient, error + inversion
 
 
 def by_interpolation(row: ExactRow, bits: int) -> tuple[Estimate, np.ndarray]:

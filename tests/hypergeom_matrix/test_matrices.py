@@ -128,6 +128,6 @@ def test_ordinary_stacks_need_no_exact_numbers(monkeypatch):
     assert_allclose(hm.jack((1, 1, 1), w, normalization="P"), np.linalg.det(a) ** 2, rtol=1e-8)
 
 
-@pytest.mark.parametrize("seed", range(0, 60, 2))
+@pytest.mark.parametrize("seed", [*range(0, 60, 2), 1346])
 def test_the_sweep(seed):
     assert matrices.case(seed)[1] in ("right", "outside")
