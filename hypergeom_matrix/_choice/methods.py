@@ -2,7 +2,17 @@
 
 import functools
 
-from .._methods import closed_form, continuation, determinant, jack, laplace, pfaffian, recurrence
+from .._methods import (
+    bessel,
+    closed_form,
+    continuation,
+    contour,
+    determinant,
+    jack,
+    laplace,
+    pfaffian,
+    recurrence,
+)
 from .._methods.face import Kind, Method
 
 CLOSED_FORM = closed_form.ClosedForm()
@@ -12,6 +22,8 @@ METHODS: tuple[Method, ...] = (
     CLOSED_FORM,
     recurrence.Recurrence(),
     continuation.Continuation(),
+    contour.Contour(),
+    bessel.Bessel(),
     determinant.Determinant(),
     laplace.Laplace(),
     pfaffian.Pfaffian(),

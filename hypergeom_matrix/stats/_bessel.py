@@ -1,18 +1,29 @@
-"""log 0F1(n/2; S²/4) − tr S for singular values S of any size: the constant of a matrix Fisher law, scaled.
+"""0F1(n/2; S²/4) for singular values S of any size, in the forms in which the laws need it.
 
-The series needs a degree of about tr S. Values so large that Laplace's method is the more accurate are taken out
-by that method, with its first correction, and the series sums the others in a lower dimension.
+`evaluate` gives its logarithm to 16 digits of tr S. A density needs more where that is large, and so takes from
+the Bessel method what its leading exponent leaves.
 """
 
-import math
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from ..functions import evaluate
+from ..result import AccuracyWarning, ConvergenceError
 from ..spectrum import Spectrum
+from ._core import UNIT, WAY_OUT, Budget, bessel, warn
+from ._density import TOLERANCE
 
-_SERIES_ERROR = 3e-15  # for each unit of tr S
+_LARGE = 2e4  # a leading exponent
+
+
+class Constants(NamedTuple):
+    """Of the law with the density ∝ exp(Σ s_i X_ii). The means and gaps are empty unless they were asked for."""
+
+    log: np.ndarray  # of the mean of that function under the uniform law
+    scaled: np.ndarray  # the same, less Σ s_i
+    means: np.ndarray  # of X_ii
+    gaps: np.ndarray  # the means of 1 − X_ii
 
 
 def _tied(s: np.ndarray) -> np.ndarray:
@@ -28,68 +39,65 @@ def _tied(s: np.ndarray) -> np.ndarray:
     return np.where(means < 1e-14 * np.minimum(s[:, 0], 1e6).repeat(s.shape[1]), 0, means).reshape(s.shape)
 
 
-def _by_series(n: float, s: np.ndarray, has_gaps: bool) -> tuple[np.ndarray, np.ndarray]:
-    logs, gaps = np.zeros(len(s)), np.ones(s.shape)
-    left = s.any(axis=1)
-    if s.shape[1] == 1 and not has_gaps:  # the scalar Bessel function, wherever it is in range
-        t, order = np.maximum(s[:, 0], 1), n / 2 - 1
-        scaled = special.ive(order, t)
-        is_done = (t > max(1, order)) & (scaled > 1e-280)
-        logs[is_done] = math.lgamma(n / 2) + np.log(scaled[is_done]) - order * np.log(t[is_done] / 2)
-        left &= ~is_done
-    if left.any():
-        found = evaluate([], [n / 2], Spectrum(_tied(s[left]) ** 2 / 4), gradient=has_gaps, rtol=1e-11)
-        logs[left] = found.log_abs - s[left].sum(axis=1)
-        if has_gaps:
-            gaps[left] -= found.gradient * s[left] / 2
-    return logs, gaps
+def _directly(c: float, s: np.ndarray, rows: np.ndarray, found: bessel.Rest) -> None:
+    """Fill these rows, a pattern of ties and zeros at a time."""
+    ranks, is_first = np.count_nonzero(s[rows], axis=1), np.diff(s[rows], axis=1, prepend=np.inf) != 0
+    keys = np.column_stack([ranks, is_first])
+    is_uniform = (keys == keys[0]).all()
+    labels = (
+        np.zeros(len(rows), int) if is_uniform else np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+    )
+    for label in range(labels.max() + 1):
+        chosen, first = rows[labels == label], (labels == label).argmax()
+        rank = ranks[first]
+        starts = np.flatnonzero(is_first[first, :rank])
+        counts = tuple(np.diff(starts, append=rank).tolist())
+        part = bessel.rest(c, 0.5, s[chosen][:, starts], counts, Budget(), TOLERANCE / 10)
+        found.log[chosen], found.error[chosen] = part.log, part.error
+        found.slopes[chosen, :rank] = part.slopes.repeat(counts, axis=1)
+        found.gaps[chosen, :rank] = part.gaps.repeat(counts, axis=1)
 
 
-def _by_laplace(n: float, large: np.ndarray, small: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    j = large.shape[1]
-    logs, small_gaps = _by_series(n - j, small, True)
-    log_volume = j * math.log(2) + n * j / 2 * math.log(math.pi) - special.multigammaln(n / 2, j)
-    logs += (n * j - j * (j + 1) / 2) / 2 * math.log(2 * math.pi) - log_volume
-    single, bend, is_pair = 1 / large, (n - j) * (n - j - 2) / 8, 1 - np.eye(j)
-    pair = 1 / (large[:, :, None] + large[:, None, :])
-    logs += ((n - j) / 2 * np.log(single) - bend * single).sum(axis=1)
-    logs += (is_pair * (np.log(pair) / 4 + pair / 16)).sum(axis=(1, 2))
-    gaps = (n - j) / 2 * single - bend * single**2 + (is_pair * (pair / 2 + pair**2 / 8)).sum(axis=2)
-    # A small value stiffens the rotations that mix its column with a large one, by its mean share of tr S X.
-    slope = (1 - small_gaps)[:, None, :] * single[:, :, None]
-    share = slope * small[:, None, :]
-    logs -= np.log1p(share).sum(axis=(1, 2)) / 2
-    gaps -= single * (share / (1 + share)).sum(axis=2) / 2
-    return logs, np.hstack([gaps, small_gaps + (slope / (1 + share)).sum(axis=1) / 2])
+def rest(c: float, s: np.ndarray, has_gradient: bool) -> bessel.Rest:
+    """For falling rows. It warns of an error above the tolerance."""
+    s = _tied(s)
+    leading = bessel.exponent(c, s).sum(axis=1)
+    found = bessel.Rest(np.zeros(len(s)), np.zeros(s.shape), np.ones(s.shape), np.where(s[:, 0], np.inf, 0))
+    is_direct = (leading > _LARGE) | (s.shape[1] == 1) & (leading > 1) & (
+        np.hypot(c, s[:, 0]) >= bessel.LEAST
+    )
+    if is_direct.any():
+        _directly(c, s, np.flatnonzero(is_direct), found)
+    allowed = TOLERANCE * np.fmax(1, np.abs(found.log) * (found.error < 1))
+    if (left := ~(found.error <= np.maximum(allowed, 2 * UNIT * leading))).any():
+        if not s[left].max() < 1e154:
+            raise ConvergenceError(
+                f"0F1 of {s.shape[1]} values, of up to {s.max():.1e}, is out of reach; {WAY_OUT}"
+            )
+        result = evaluate([], [c], Spectrum(s[left] ** 2 / 4), gradient=has_gradient, rtol=TOLERANCE / 10)
+        found.log[left] = result.log_abs - leading[left]
+        found.error[left] = np.where(
+            result.converged, result.error + 3 * UNIT * leading[left], 0
+        )  # or it has warned
+        if has_gradient:
+            found.slopes[left], found.gaps[left] = result.gradient, 1 - result.gradient * s[left] / 2
+    if (is_short := found.error > TOLERANCE * np.maximum(1, np.abs(found.log))).any():
+        worst = found.error[is_short].max()
+        warn(f"a logarithm of 0F1 has an estimated error of {worst:.0e}; {WAY_OUT}", AccuracyWarning)
+    return found
 
 
-def _large_count(n: float, s: np.ndarray) -> np.ndarray:
-    """For falling rows, how many values to leave to Laplace's method so that the error is least."""
-    zero = np.zeros((len(s), 1))
-    rest = np.hstack([np.cumsum(s[:, ::-1], axis=1)[:, ::-1], zero])
-    with np.errstate(divide="ignore", over="ignore"):
-        second_order = np.hstack([zero, np.cumsum(np.where(s > 1e3, (1 / s) ** 2, np.inf), axis=1)])
-        return (second_order * ((n + 2) ** 2 / 8 + rest) + _SERIES_ERROR * rest).argmin(axis=1)
-
-
-def _evaluate(n: float, s: np.ndarray, has_gaps: bool) -> tuple[np.ndarray, np.ndarray]:
-    order = np.argsort(-s, axis=1)
-    s = np.take_along_axis(s, order, axis=1)
-    logs, gaps, counts = np.empty(len(s)), np.empty(s.shape), _large_count(n, s)
-    for j in np.unique(counts).tolist():
-        rows = counts == j
-        logs[rows], gaps[rows] = (
-            _by_laplace(n, s[rows, :j], s[rows, j:]) if j else _by_series(n, s[rows], has_gaps)
-        )
-    return logs, np.take_along_axis(gaps, np.argsort(order, axis=1), axis=1)
-
-
-def log_scaled(n: float, s: np.ndarray) -> np.ndarray:
-    """For singular values along the last axis."""
-    rows = s.reshape(math.prod(s.shape[:-1]), s.shape[-1])
-    return _evaluate(n, rows, False)[0].reshape(s.shape[:-1])
-
-
-def log_scaled_and_gaps(n: float, s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For a 2-D array. The gaps are minus the gradient: the means of 1 − X_ii under the law with F = S."""
-    return _evaluate(n, s, True)
+def constants(n: float, s: np.ndarray, has_means: bool) -> Constants:
+    """For singular values along the last axis, in any order."""
+    rows = s.reshape(-1, s.shape[-1])
+    order = np.argsort(-rows, axis=1, kind="stable")
+    found = rest(n / 2, np.take_along_axis(rows, order, axis=1), has_means)
+    log, scaled = (
+        found.log.reshape(s.shape[:-1]) + bessel.exponent(n / 2, s, is_scaled).sum(axis=-1)
+        for is_scaled in (False, True)
+    )
+    if not has_means:
+        return Constants(log, scaled, s[..., :0], s[..., :0])
+    back = np.argsort(order, axis=1)
+    slopes, gaps = (np.take_along_axis(v, back, axis=1).reshape(s.shape) for v in (found.slopes, found.gaps))
+    return Constants(log, scaled, slopes * s / 2, gaps)

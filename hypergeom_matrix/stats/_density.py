@@ -1,13 +1,15 @@
 """What the laws of vectors and matrices share."""
 
-from typing import Any
-
 import numpy as np
 
 from ._core import warn
+from ._inputs import Floats
+
+#: The error that a logarithm may have without a warning, relative to the larger of 1 and its size.
+TOLERANCE = 1e-10
 
 
-def exponential(log_density: Any) -> Any:
+def exponential(log_density: Floats) -> Floats:
     with np.errstate(over="ignore", under="ignore"):
         density = np.exp(log_density)
     if (np.isinf(density) & np.isfinite(log_density)).any():

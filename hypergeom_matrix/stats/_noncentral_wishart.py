@@ -1,12 +1,13 @@
 """The noncentral Wishart distribution."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _density, _inputs, _wishart_density
+from . import _density, _inputs, _wishart_density, _wishart_long
+from ._core import quiet
+from ._inputs import Floats, Seed, Size
 from ._sampling import gram, wishart_factor
 
 
@@ -62,6 +63,7 @@ class noncentral_wishart:
            [2., 6.]])
     """
 
+    @quiet
     def __init__(self, df: float, scale: ArrayLike, mean_product: ArrayLike) -> None:
         self.scale = _inputs.symmetric(scale, "scale", may_stack=False)
         self.mean_product = _inputs.symmetric(mean_product, "mean_product", may_stack=False)
@@ -78,19 +80,26 @@ class noncentral_wishart:
             raise ValueError("mean_product is M'M and must be positive semidefinite")
         self._mean = mean[:, mean.any(axis=0)]
 
-    def logpdf(self, x: ArrayLike) -> Any:
+    @quiet
+    def logpdf(self, x: ArrayLike) -> Floats:
         """The logarithm of the density at symmetric matrices of shape (..., dim, dim), or numbers for 1×1.
 
         It is −inf at a matrix with a negative eigenvalue.
         """
         points = _wishart_density.read(x, self.dim, "x")
-        return _wishart_density.logpdf(points, self.df, self._scale_factor, self._mean)[()]
+        magnifier, rank = _wishart_density.condition(self._scale_factor), self._mean.shape[1]
+        found = _wishart_density.terms(points, self.df, self._scale_factor, self._mean, magnifier)
+        long = _wishart_long.Noncentral(self.df, self.scale, self.mean_product, rank)
+        return _wishart_density.logpdf(
+            found, points.ruled, self.df, self.dim, lambda i: long.at(points.matrices[i])
+        )[()]
 
-    def pdf(self, x: ArrayLike) -> Any:
+    def pdf(self, x: ArrayLike) -> Floats:
         """The density, at the same points as `logpdf`."""
         return _density.exponential(self.logpdf(x))
 
-    def rvs(self, size: Any = None, random_state: Any = None) -> np.ndarray:
+    @quiet
+    def rvs(self, size: Size = None, random_state: Seed = None) -> np.ndarray:
         """Random matrices, of shape ``(*size, dim, dim)``; by default one.
 
         `random_state` is None, a seed, or a numpy ``Generator`` or ``RandomState``.

@@ -32,14 +32,20 @@ def pieces(count: int, item_size: int) -> Iterator[slice]:
 
 
 def by_rejection(
-    propose: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]], shape: tuple[int, ...], rng: Generator
+    propose: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]],
+    shape: tuple[int, ...],
+    rng: Generator,
+    least: int = 32,
 ) -> np.ndarray:
-    """Fill an array row by row. `propose` maps row numbers to candidates and their log chances to be kept."""
+    """Fill an array row by row. `propose` maps row numbers to candidates and their log chances to be kept.
+
+    A round has a fixed cost, so it proposes at least about `least`.
+    """
     draws, item_size = np.empty(shape), math.prod(shape[1:])
     for piece in pieces(shape[0], item_size):
         pending = np.arange(piece.start, piece.stop)
         while len(pending):
-            rows = np.tile(pending, max(1, 32 // len(pending)))  # a round has a fixed cost
+            rows = np.tile(pending, max(1, least // len(pending)))
             candidates, log_chance = propose(rows)
             is_kept = -rng.standard_exponential(len(rows)) <= log_chance
             done, first = np.unique(rows[is_kept], return_index=True)

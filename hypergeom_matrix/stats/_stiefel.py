@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from ..result import ConvergenceError
+from ..result import AccuracyWarning, ConvergenceError
 from . import _bessel
+from ._core import Budget, warn
 from ._inputs import Generator
 from ._sampling import by_rejection, pieces
 
 _PILOT = 200  # candidates, from which the rate of acceptance is judged
-_LEAST_RATE = 0.01
+_GOOD_RATE = 0.01
+_LEAST_RATE = 0.003  # down to which rejection costs about as much as the chains
 _SWEEPS = 30
 
 
@@ -16,7 +18,7 @@ def fit(n: int, gaps: np.ndarray) -> np.ndarray:
     """The s under which the 1 − X_ii have these positive means. Newton's method on the convex likelihood."""
 
     def losses(s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        logs, found = _bessel.log_scaled_and_gaps(n, np.abs(s))
+        _, logs, _, found = _bessel.constants(n, np.abs(s), True)
         return logs + (np.abs(s) - s + s * gaps).sum(axis=1), gaps - np.where(s < 0, 2 - found, found)
 
     k, d = len(gaps), 1 - gaps
@@ -30,7 +32,7 @@ def fit(n: int, gaps: np.ndarray) -> np.ndarray:
         if -gradient @ step < 1e-12:
             return np.abs(s + step * unit)
         step *= unit / max(1, np.abs(step).max() / 2)
-        noise = 1e-11 + 1e-14 * min(unit.sum(), 1e7)
+        noise = 1e-9
         while losses(s[None] + step)[0][0] > values[0] + noise:
             step /= 2
         s = s + step
@@ -88,7 +90,7 @@ def _propose(n: int, s: np.ndarray, rng: Generator) -> tuple[np.ndarray, np.ndar
     for j in range(k):
         x[:, :, j], length = _column(x[:, :, :j], j, s[:, j], rng)
         if j:
-            logs = _bessel.log_scaled(n - j, np.array([s[:, j] * length, s[:, j]])[:, :, None])
+            logs = _bessel.constants(n - j, np.array([s[:, j] * length, s[:, j]])[:, :, None], False).scaled
             log_chance += logs[0] - logs[1] - s[:, j] * (x[:, j, :j] ** 2).sum(axis=1) / (1 + length)
     return x, log_chance
 
@@ -125,8 +127,17 @@ def by_chains(n: int, s: np.ndarray, rng: Generator) -> np.ndarray:
 def draw(n: int, s: np.ndarray, rng: Generator) -> np.ndarray:
     """One draw for each falling row of `s`. Rejection keeps 2^(−k(k−1)/4) of its candidates at worst."""
     count, k = s.shape
-    if count and 2 ** (-k * (k - 1) / 4) < _LEAST_RATE:
+    worst = rate = 2 ** (-k * (k - 1) / 4)
+    if count and rate < _GOOD_RATE:
         hardest = s[[(np.log1p(s) @ np.arange(k)).argmax()]]
-        if np.exp(_propose(n, hardest.repeat(_PILOT, axis=0), rng)[1]).mean() < _LEAST_RATE:
+        rate = max(worst, 1e-300, np.exp(_propose(n, hardest.repeat(_PILOT, axis=0), rng)[1]).mean())
+        work = count / rate * k * (1000 + 10 * n * k)
+        if rate < _LEAST_RATE and work > Budget().work:
+            message = (
+                f"the draws are not exact: each ends a Gibbs chain of {_SWEEPS} sweeps, whose error has no proved "
+                f"bound. Exact draws would need about {work:.0e} steps; allow them with `with hm.limits(work=...)`"
+            )
+            warn(message, AccuracyWarning)
             return by_chains(n, s, rng)
-    return by_rejection(lambda rows: _propose(n, s[rows], rng), (count, n, k), rng)
+    least = 32 if rate >= _GOOD_RATE else 1 + 2**18 // (n * k + 50)
+    return by_rejection(lambda rows: _propose(n, s[rows], rng), (count, n, k), rng, least)

@@ -1,12 +1,13 @@
 """The two diagonal blocks of a Wishart matrix."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _density, _inputs, _wishart_density
+from . import _density, _inputs, _wishart_density, _wishart_long
+from ._core import quiet
+from ._inputs import Floats, Seed, Size
 from ._sampling import gram, wishart_factor
 
 
@@ -42,6 +43,7 @@ class wishart_blocks:
     ((10, 1, 1), (10, 2, 2), (10,))
     """
 
+    @quiet
     def __init__(self, df: float, scale: ArrayLike, split: int) -> None:
         self.scale = _inputs.symmetric(scale, "scale", may_stack=False)
         self.dim = len(self.scale)
@@ -53,7 +55,8 @@ class wishart_blocks:
         self.split = int(split)
         self._scale_factor = _inputs.cholesky(self.scale, "scale")
 
-    def logpdf(self, first: ArrayLike, second: ArrayLike) -> Any:
+    @quiet
+    def logpdf(self, first: ArrayLike, second: ArrayLike) -> Floats:
         """The logarithm of the joint density, for stacks of symmetric blocks that broadcast together.
 
         A 1×1 block may be a number. The result is −inf where a block has a negative eigenvalue.
@@ -61,21 +64,29 @@ class wishart_blocks:
         d, factor = self.split, self._scale_factor
         upper = _wishart_density.read(first, d, "first")
         lower = _wishart_density.read(second, self.dim - d, "second")
-        _inputs.broadcast(first=upper.ruled.shape, second=lower.ruled.shape)
+        shape = _inputs.broadcast(first=upper.ruled.shape, second=lower.ruled.shape)
         mean = factor[d:, :d] @ _wishart_density.whitened(factor[:d, :d], upper.factors)
         if d > self.dim - d:  # the same product from fewer columns
             mean = np.linalg.qr(mean.swapaxes(-1, -2))[1].swapaxes(-1, -2)
-        marginal = _wishart_density.logpdf(upper, self.df, factor[:d, :d], np.empty((d, 0)))
-        conditional = _wishart_density.logpdf(lower, self.df, factor[d:, d:], mean)
-        ruled = upper.ruled + lower.ruled
-        with np.errstate(invalid="ignore"):
-            return np.where(ruled == 0, marginal + conditional, ruled)[()]
+        magnifier = _wishart_density.condition(factor)
+        marginal = _wishart_density.terms(upper, self.df, factor[:d, :d], np.empty((d, 0)), magnifier)
+        given = _wishart_density.terms(lower, self.df, factor[d:, d:], mean, magnifier * upper.condition)
+        found = given._replace(log=marginal.log + given.log, error=marginal.error + given.error)
 
-    def pdf(self, first: ArrayLike, second: ArrayLike) -> Any:
+        def again(index: tuple[int, ...]) -> tuple[float, list[float]]:
+            first, second = (
+                np.broadcast_to(x, shape + x.shape[-2:])[index] for x in (upper.matrices, lower.matrices)
+            )
+            return _wishart_long.blocks(self.df, self.scale, first, second)
+
+        return _wishart_density.logpdf(found, upper.ruled + lower.ruled, self.df, self.dim, again)[()]
+
+    def pdf(self, first: ArrayLike, second: ArrayLike) -> Floats:
         """The joint density, at the same points as `logpdf`."""
         return _density.exponential(self.logpdf(first, second))
 
-    def rvs(self, size: Any = None, random_state: Any = None) -> tuple[np.ndarray, np.ndarray]:
+    @quiet
+    def rvs(self, size: Size = None, random_state: Seed = None) -> tuple[np.ndarray, np.ndarray]:
         """The first and the second blocks of random matrices, each with the leading shape `size`.
 
         `random_state` is None, a seed, or a numpy ``Generator`` or ``RandomState``.

@@ -1,21 +1,36 @@
-"""The density of a noncentral Wishart matrix S = T T', in terms of factors."""
+"""The density of a noncentral Wishart matrix S = T T', in terms of factors. See docs/methods/directions.md."""
 
+import functools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg, special
+from scipy import linalg
 
+from ..result import AccuracyWarning
 from . import _bessel, _inputs
+from ._core import UNIT, WAY_OUT, Budget, bessel, context, warn
+from ._density import TOLERANCE
 
 
 class Points(NamedTuple):
-    """Matrices as factors. One that has no density to compute has the identity for its factor."""
+    """Matrices and their factors. One that has no density to compute is the identity."""
 
+    matrices: np.ndarray
     factors: np.ndarray
     log_det: np.ndarray  # −inf on the boundary of the support
     ruled: np.ndarray  # NaN for NaN, −inf outside the support, and otherwise 0
+    condition: np.ndarray  # by how much the factors magnify rounding
+
+
+class Terms(NamedTuple):
+    """The log density, but for what the leading exponent leaves of 0F1(df/2; s²/4)."""
+
+    log: np.ndarray
+    s: np.ndarray
+    error: np.ndarray
 
 
 def root(matrix: np.ndarray, slack: float) -> np.ndarray | None:
@@ -50,8 +65,13 @@ def read(x: ArrayLike, dim: int, name: str) -> Points:
                 is_singular[index] = factor is not None
                 factors[index], ruled[index] = (np.eye(dim), -np.inf) if factor is None else (factor, 0.0)
     diagonals = np.where(is_singular[..., None], 0.0, factors.diagonal(0, -2, -1))
-    with np.errstate(divide="ignore"):
-        return Points(factors, 2 * np.log(diagonals).sum(axis=-1), ruled)
+    condition = np.where(is_singular, 1, (array.diagonal(0, -2, -1) / diagonals**2).sum(axis=-1))
+    return Points(array, factors, 2 * np.log(diagonals).sum(axis=-1), ruled, condition)
+
+
+def condition(scale_factor: np.ndarray) -> float:
+    """That of the scale with a unit diagonal."""
+    return float((whitened(scale_factor, np.diag(np.linalg.norm(scale_factor, axis=1))) ** 2).sum())
 
 
 def whitened(scale_factor: np.ndarray, matrices: np.ndarray) -> np.ndarray:
@@ -63,22 +83,67 @@ def whitened(scale_factor: np.ndarray, matrices: np.ndarray) -> np.ndarray:
     return np.moveaxis(solved.reshape(moved.shape), 0, -2)
 
 
-def logpdf(points: Points, df: float, scale_factor: np.ndarray, mean: np.ndarray) -> np.ndarray:
+@functools.lru_cache(256)
+def constant(c: float, m: int) -> float:
+    """m (c log c − c) − log Γ_m(c), whose terms cancel."""
+    ctx = context()
+    with ctx.workdps(25 + int(math.log10(1 + c * m))):
+        gammas = ctx.fsum(ctx.loggamma(c - ctx.mpf(i) / 2) for i in range(m))
+        return float(m * c * (ctx.log(c) - 1) - gammas - m * (m - 1) * ctx.log(ctx.pi) / 4)
+
+
+def terms(
+    points: Points, df: float, scale_factor: np.ndarray, mean: np.ndarray, magnifier: float | np.ndarray
+) -> Terms:
     """For the scale L L' and the mean product R R', where R has at most as many columns as rows.
 
-    With both whitened and s the singular values of T'R, the exponent tr s − (|T|² + |R|²)/2 is minus half the
-    least squared distance between T and R turned by a rotation. In that form it does not cancel.
+    With T and R whitened, the large terms add up to two that are never negative, and so do not cancel: half a squared
+    residual of R, and c times the deviance of what is left of T. `magnifier` is the condition of the parameters.
     """
-    m, r = mean.shape[-2:]
-    factors, mean = whitened(scale_factor, points.factors), whitened(scale_factor, mean)
-    logs = -df * m / 2 * math.log(2) - special.multigammaln(df / 2, m)
-    logs -= df * np.log(scale_factor.diagonal()).sum()
+    (m, r), c = mean.shape[-2:], df / 2
+    left, mean = whitened(scale_factor, points.factors), whitened(scale_factor, mean)
+    log_det = -2 * np.log(scale_factor.diagonal()).sum() - m * math.log(df)  # of what is left, less that of S
+    s, misfit, spread = np.zeros((*points.ruled.shape, 0)), np.zeros(()), np.zeros(())
     if r:
-        u, s, vt = np.linalg.svd(factors.swapaxes(-1, -2) @ mean, full_matrices=False)
-        factors = factors - mean @ (u @ vt).swapaxes(-1, -2)
-        logs = logs + _bessel.log_scaled(df, s)
-    with np.errstate(over="ignore"):
-        logs = logs - (factors**2).sum(axis=(-1, -2)) / 2
-    if df != m + 1:
-        logs = logs + (df - m - 1) / 2 * points.log_det
-    return np.where(points.ruled == 0, logs, points.ruled)
+        u, s, vt = np.linalg.svd(np.clip(np.nan_to_num(left.swapaxes(-1, -2) @ mean), -1e304, 1e304))
+        (rho, gap), left = bessel.pull(c, s), left @ u
+        misfit = ((mean - (left[..., :r] * rho[..., None, :]) @ vt) ** 2).sum(axis=(-1, -2)) / 2
+        left[..., :r] *= np.sqrt(gap * (1 + rho))[..., None, :]
+        log_det, spread = log_det + np.log(gap * (1 + rho)).sum(axis=-1), s[..., 0] / np.hypot(c, s[..., -1])
+    left, half = left / math.sqrt(df), (m + 1) / 2
+    excess = (left**2).sum(axis=(-1, -2)) - m - log_det
+    deviance = np.array(excess - points.log_det)
+    noise = c * (m + np.abs(log_det) + np.abs(points.log_det))
+    if (is_near := (deviance < 1) & (noise > 1000)).any():
+        moved = np.linalg.eigvalsh(left[is_near] @ left[is_near].swapaxes(-1, -2)) - 1
+        deviance[is_near] = (moved - np.log1p(moved)).sum(axis=-1)
+    fall = misfit + c * deviance
+    on_boundary = -misfit - c * excess + ((c - half) * points.log_det if c != half else 0)
+    logs = constant(c, m) + np.where(np.isinf(points.log_det), on_boundary, -fall - half * points.log_det)
+    reach, size = np.sqrt(1 + np.abs(fall)), np.linalg.norm(mean, axis=(-1, -2))
+    error = (magnifier + points.condition) * (reach + math.sqrt(c)) + np.sqrt(
+        magnifier * points.condition
+    ) * size
+    error = 2 * UNIT * (error * reach + spread + np.where(is_near, 0, noise))
+    return Terms(logs, s, np.where(np.isinf(points.log_det), 0, error))
+
+
+def logpdf(
+    found: Terms,
+    ruled: np.ndarray,
+    df: float,
+    dim: int,
+    again: Callable[[tuple[int, ...]], tuple[float, list[float]]],
+) -> np.ndarray:
+    """`again` gives the terms of one point from long numbers, where those from doubles are in doubt."""
+    logs, s = np.array(found.log), np.where((ruled == 0)[..., None], found.s, 0)
+    is_doubtful = (ruled == 0) & (np.isnan(logs) | (found.error > TOLERANCE * np.maximum(1, np.abs(logs))))
+    if is_doubtful.any() and 1e6 + 3e4 * dim**3 > Budget().work:
+        worst = found.error[is_doubtful].max()
+        warn(f"rounding leaves an estimated error of {worst:.0e} in logpdf; {WAY_OUT}", AccuracyWarning)
+    else:
+        for index in map(tuple, np.argwhere(is_doubtful)):
+            logs[index], s[index] = again(index)
+    if s.size:
+        logs += _bessel.rest(df / 2, s.reshape(-1, s.shape[-1]), False).log.reshape(logs.shape)
+    return np.where(ruled == 0, logs, ruled)

@@ -160,7 +160,9 @@ def test_chains_and_rejection():
 def test_many_concentrated_columns():
     """Near the mode the law is normal, so twice the fall of the log density is χ² in the manifold's dimension."""
     law = matrix_fisher(1e5 * np.eye(12, 10))
-    falls = 2 * (law.logpdf(np.eye(12, 10)) - law.logpdf(law.rvs(300, random_state=0)))
+    with pytest.warns(hm.AccuracyWarning, match="not exact"):
+        draws = law.rvs(300, random_state=0)
+    falls = 2 * (law.logpdf(np.eye(12, 10)) - law.logpdf(draws))
     assert stats.kstest(falls, stats.chi2(120 - 55).cdf).pvalue > 1e-3
 
 
