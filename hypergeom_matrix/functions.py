@@ -76,8 +76,8 @@ def _column(
 ) -> Values:
     """The values of the function called `name`, or with no name, their logarithms."""
     column = rows.VALUE if name else rows.LOG_ABS
-    tried = shortcut.solve(upper, lower, x, options) if y is None else None
-    if tried is not None and shortcut.is_final(tried, column):
+    tried, is_final = shortcut.solve(upper, lower, x, options, column) if y is None else (None, False)
+    if is_final and tried is not None:
         return tried[:, column].copy() if type(x) is Spectrum else tried[0, column]
     call = Call(upper, lower, x, y, Options(*options).checked())
     wanted = [column] if name else [column, rows.SIGN]

@@ -8,9 +8,10 @@ import numpy as np
 
 from .._choice import batch
 from .._methods import rows
-from .._methods.task import Task
+from .._methods.face import Bound
+from .._methods.task import FEW_ROWS, Extent, Task, extent
 from .._numbers.compile import kernel
-from .._numbers.limits import quiet
+from .._numbers.limits import Limits, current, quiet
 from ..spectrum import Spectrum
 from .call import Options
 from .tabulation import PIECE
@@ -25,6 +26,15 @@ def _checked(*options: Any) -> Options:
     return Options(*options).checked()
 
 
+@functools.lru_cache(32)
+def _opening(
+    p: int, q: int, counts: tuple[int, ...], reach: Extent, is_one: bool, options: Options, _: Limits
+) -> Bound | None:
+    x, (alpha, method, degree, rtol, *_rest) = np.ones((1 if is_one else FEW_ROWS, len(counts))), options
+    task = Task((1.0,) * p, (1.0,) * q, counts, x, None, x, _NO_GRADIENT, alpha, degree, rtol, extent=reach)
+    return batch.opening(task, method)
+
+
 def _doubles(values: Sequence[Any]) -> tuple[float, ...] | None:
     for value in values:
         if type(value) is not float:
@@ -33,12 +43,14 @@ def _doubles(values: Sequence[Any]) -> tuple[float, ...] | None:
     return tuple(values)
 
 
-def solve(upper: Sequence[Any], lower: Sequence[Any], x: Any, given: tuple[Any, ...]) -> np.ndarray | None:
-    """What the batch forms make of the call, with the columns of `rows`; None if it is not so plain."""
+def solve(
+    upper: Sequence[Any], lower: Sequence[Any], x: Any, given: tuple[Any, ...], column: int
+) -> tuple[np.ndarray | None, bool]:
+    """What the batch forms make of the call, or None if it is not so plain; and whether `column` is final."""
     try:
-        alpha, method, degree, rtol, workers, _, _ = _checked(*given)
+        alpha, method, degree, rtol, workers, _, _ = options = _checked(*given)
     except TypeError:  # an option that cannot be hashed
-        return None
+        return None, False
     if (kind := type(x)) is Spectrum:
         values, counts = x.values, x.multiplicities
         if not (
@@ -47,25 +59,37 @@ def solve(upper: Sequence[Any], lower: Sequence[Any], x: Any, given: tuple[Any, 
             and len(values) <= PIECE
             and counts.ndim == workers == 1
         ):
-            return None
+            return None, False
         values, counts = values.copy(), tuple(counts.tolist())
     else:
         listed = (
             x if kind is list or kind is tuple else x.tolist() if kind is np.ndarray and x.ndim == 1 else (x,)
         )
         if (eigenvalues := _doubles(listed)) is None:
-            return None
+            return None, False
         values, counts = np.array((eigenvalues,)), (1,) * len(eigenvalues)
-    above, below = _doubles(upper), _doubles(lower)
+    above, below, count = _doubles(upper), _doubles(lower), len(values)
     if above is None or below is None or type(alpha) is not float:
-        return None
-    out, none = np.zeros((len(values), rows.COLUMNS)), _NO_GRADIENT[: len(values)]
-    _solve(Task(above, below, counts, values, None, out, none, alpha, degree, rtol, False), method)
-    return out
+        return None, False
+    out, reach = np.zeros((count, rows.COLUMNS)), extent(above, below, sum(counts), alpha, degree)
+    if (
+        reach
+        and 0 < count <= FEW_ROWS
+        and (first := _opening(len(above), len(below), counts, reach, count < 3, options, current.get()))
+    ):
+        first(above + below, values, out)
+        if (is_final := _is_final(out, column)) or rows.are_solved(out):
+            return out, is_final
+        out[:] = 0
+    _solve(
+        Task(above, below, counts, values, None, out, _NO_GRADIENT[:count], alpha, degree, rtol, False),
+        method,
+    )
+    return out, _is_final(out, column)
 
 
 @kernel
-def is_final(out: np.ndarray, column: int) -> bool:
+def _is_final(out: np.ndarray, column: int) -> bool:
     """Whether every row is solved, and a column holds nothing to warn of or to refuse."""
     for row in range(len(out)):
         is_plain = abs(out[row, column]) < np.inf and (column == rows.VALUE or out[row, rows.SIGN] > 0)

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._methods.face import Kind, Method
+from .._methods import rows
+from .._methods.face import Bound, Kind, Method
 from .._methods.task import Task, are_ordinary, ends_series, extent
 from . import ties
 from .methods import MARKS, selected
 
-_ALONE = 2e6  # the work of planning one row by itself
+_ALONE = 2e7  # the work of a hard row that is planned by itself
 _APART = 1e5  # of running it in a task of its own
 _SORTING = 2e4  # below which a row is cheaper than a search for ties
 
@@ -27,15 +28,21 @@ class _Offer(NamedTuple):
 def solve(task: Task, option: str) -> None:
     if not task.x.size:
         return
-    for value in task.upper + task.lower:
-        if type(value) is np.ndarray:
-            return _by_row(task, option)
-    n = sum(task.counts)
-    is_ordinary = task.degree != 0 and are_ordinary(task.upper, task.lower, n, task.alpha)
-    task.extent = extent(task, task.upper, n) if is_ordinary else None
+    if task.is_by_row:
+        return _by_row(task, option)
+    task.extent = extent(task.upper, task.lower, sum(task.counts), task.alpha, task.degree)
     offers = _offers(task, option)
     if task.y is not None or (offers and offers[0].cost < _SORTING) or not ties.split(task, option, solve):
         _run(task, offers, math.inf)
+
+
+def opening(task: Task, option: str) -> Bound | None:
+    """A first try at a few real rows of a cheap series, for any parameters with this task's extent."""
+    offers = _offers(task, option, by_row=True)
+    if not offers or offers[0].cost >= _SORTING:
+        return None
+    task.mark, task.work = offers[0].mark, 50 * offers[0].cost
+    return offers[0].method.bind(task)
 
 
 def _offers(task: Task, option: str, by_row: bool = False) -> list[_Offer]:
@@ -51,20 +58,17 @@ def _offers(task: Task, option: str, by_row: bool = False) -> list[_Offer]:
 
 def _run(task: Task, offers: list[_Offer], most_work: float) -> None:
     """Each method may spend twice what the next would."""
-    left = None
-    for i, (cost, mark, method) in enumerate(offers):
-        if i:
-            left = np.flatnonzero(task.status <= 0)
-            if not len(left) or cost > max(_ALONE, 30 * offers[0].cost):
-                return
-        part = task if left is None else task.take(left)
-        part.mark, part.work = (
-            mark,
-            max(2 * offers[i + 1].cost, 3 * cost) if i + 1 < len(offers) else most_work,
-        )
+    part, left = task, None
+    for i, (cost, part.mark, method) in enumerate(offers, 1):
+        following = offers[i].cost if i < len(offers) else math.inf
+        part.work = min(max(2 * following, 3 * cost), most_work)
         method.solve_batch(part)
         if left is not None:
             task.put(left, part)
+        if following == math.inf or rows.are_solved(task.out) or following > max(_ALONE, 30 * offers[0].cost):
+            return
+        left = np.flatnonzero(task.status <= 0)
+        part = task.take(left)
 
 
 def _by_row(task: Task, option: str) -> None:
@@ -75,7 +79,7 @@ def _by_row(task: Task, option: str) -> None:
         is_plain &= np.ndim(a) == 0 or ~ends_series(a)
     if is_plain.any():
         part = task if is_plain.all() else task.take(is_plain)
-        part.extent = extent(task, tuple(a for a in task.upper if not np.ndim(a)), n)
+        part.extent = extent(tuple(a for a in task.upper if not np.ndim(a)), (), n, task.alpha, task.degree)
         _run(part, [offer for offer in _offers(part, option, True) if offer.cost < _APART], 10 * _APART)
         task.put(is_plain, part)
     left = np.flatnonzero(task.status <= 0)

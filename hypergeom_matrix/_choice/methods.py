@@ -14,6 +14,7 @@ from .._methods import (
     recurrence,
 )
 from .._methods.face import Kind, Method
+from .._methods.recurrence import continuation
 
 CLOSED_FORM = closed_form.ClosedForm()
 

@@ -1,9 +1,12 @@
 """What every method shows to the chooser, and the records that pass between them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
+
+import numpy as np
 
 from .._numbers.arithmetic import Arithmetic, Decimals, compiled
 from .._numbers.exact import Long, context
@@ -13,6 +16,10 @@ from .._series.series import Series
 from .task import Task
 
 SETUP = 3e5  # the work of a run, however short
+
+
+#: Does what `Method.solve_batch` does, or a part of it, given the parameters, x and `out`.
+Bound = Callable[[tuple[float, ...], np.ndarray, np.ndarray], None]
 
 
 class Kind(NamedTuple):
@@ -132,6 +139,10 @@ class Method:
 
         A method with a `batch_cost` and no batch form leaves the rows to be planned one by one.
         """
+
+    def bind(self, task: Task) -> Bound | None:
+        """Its kernel with all the arguments that tasks like this one share, if that saves a tiny call much time."""
+        return None
 
 
 def unit_of(arithmetic: Arithmetic) -> Long:

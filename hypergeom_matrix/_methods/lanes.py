@@ -4,7 +4,9 @@ The notes follow two gauges in one array: the one in use, and a copy of the firs
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from .._numbers.arithmetic import UNIT
 from .._numbers.compile import generic
@@ -17,12 +19,24 @@ ROW = 2 * SLOTS  # of the batch
 RISE = ROW + 1  # see `growth.last_rise`
 TAIL_FALL = ROW + 2
 SETTLED = ROW + 3  # 1 once the rounding error is known
-HIGH, LOW = ROW + 4, ROW + 5  # the factor of a transformation is exp(HIGH + LOW)
-FACTOR_ERROR = ROW + 6
-SPREAD = ROW + 7  # between runs with different rounding
-NOTES = ROW + 8
+HOLDS_ONE = ROW + 4  # 1 if the sum holds the term of degree 0
+FACTOR_ERROR = ROW + 5
+SPREAD = ROW + 6  # between runs with different rounding
+NOTES = ROW + 7
 
 _LN2, _LN2_LOW = math.log(2), 2.3190468138462996e-17
+_HOPELESS = 150  # the binary exponent of terms whose cancellation no compiled number outlasts
+
+
+class Rules(NamedTuple):
+    """How the rows of one run are judged."""
+
+    rtol: float
+    unit: float  # of roundoff
+    rows: int  # of the partitions
+    is_partial: bool
+    ends: bool
+    mark: int
 
 
 @generic
@@ -32,41 +46,66 @@ def note(notes: Any, slot: int, lane: int) -> float:
 
 @generic
 def scaled_one(notes: Any, lane: int) -> float:
-    """The term of degree 0, in the units of the first run's sums."""
-    return math.ldexp(1.0, -int(min(note(notes, FIRST_RUN + EXPONENT, lane), 2000)))
+    """The term of degree 0, in the units of the first run's sums, unless they hold it."""
+    exponent = int(max(-1000.0, min(note(notes, FIRST_RUN + EXPONENT, lane), 2000.0)))
+    return (
+        math.ldexp(1 - note(notes, HOLDS_ONE, lane), -exponent)
+        if exponent
+        else 1 - note(notes, HOLDS_ONE, lane)
+    )
 
 
 @generic
-def write_row(out: Any, notes: Any, lane: int, total: Any, rules: Any) -> None:
-    """Fill a row of the table from the sum `total`, or pass it on if it does not meet `rtol`."""
-    method, n, is_partial, ends, rtol, unit = rules
+def rounding_in(notes: Any, lane: int, size: float, rules: Rules) -> float:
+    """The relative rounding error of a sum of this size, as far as it is known."""
+    magnitude, moment = note(notes, FIRST_RUN + MAGNITUDE, lane), note(notes, FIRST_RUN + MOMENT, lane)
+    terms = rounding_of(
+        scaled_one(notes, lane), magnitude, moment, note(notes, FIRST_RUN + DEGREE, lane), rules.rows
+    )
+    return rules.unit * terms / size + 4 * note(notes, SPREAD, lane)
+
+
+@generic
+def write_row(out: Any, notes: Any, lane: int, total: Any, log_factor: Any, rules: Rules) -> None:
+    """Fill a row of the table from the sum `total` and a factor, or pass it on if it does not meet `rtol`."""
     exponent, degree = note(notes, FIRST_RUN + EXPONENT, lane), note(notes, FIRST_RUN + DEGREE, lane)
-    one, spread = scaled_one(notes, lane), note(notes, SPREAD, lane)
+    one, rest, ln2 = scaled_one(notes, lane), narrow(total), wide(_LN2) + _LN2_LOW
     mantissa = narrow(total + one)
     size = abs(mantissa)
-    magnitude, moment = note(notes, FIRST_RUN + MAGNITUDE, lane), note(notes, FIRST_RUN + MOMENT, lane)
-    rounding = unit * rounding_of(one, magnitude, moment, degree, n) / size
-    rounding += 4 * spread + note(notes, FACTOR_ERROR, lane) + 2 * UNIT
+    own = rounding_in(notes, lane, size, rules)
+    rounding = own + note(notes, FACTOR_ERROR, lane) + 2 * UNIT
     last, before = note(notes, FIRST_RUN + LAST, lane), note(notes, FIRST_RUN + BEFORE, lane)
     tail = tail_of(last, before, note(notes, TAIL_FALL, lane)) / size
-    tail = 0.0 if ends else tail if degree >= note(notes, RISE, lane) else math.inf
-    log_factor, ln2 = wide(note(notes, HIGH, lane)) + note(notes, LOW, lane), wide(_LN2) + _LN2_LOW
-    is_near_one = exponent == 0 and abs(narrow(total)) < 0.5
-    log_abs = narrow(
-        log_factor + ln2 * exponent + (math.log1p(narrow(total)) if is_near_one else math.log(size))
-    )
-    error = rounding if is_partial else rounding + tail
-    if not (error <= rows.tolerance(rtol, log_abs) and abs(log_abs) < 1e15):
-        is_hopeful = unit >= UNIT and spread < 0.1 and (is_partial or tail < rtol) and size > 0
+    tail = 0.0 if rules.ends else tail if degree >= note(notes, RISE, lane) else math.inf
+    if one == 1 and abs(rest) < 0.5:  # a logarithm near 0 keeps its digits
+        log_size = (
+            0.5 * math.log1p(rest.real * (2 + rest.real) + rest.imag**2)
+            if rest.imag
+            else math.log1p(rest.real)
+        )
+    else:
+        log_size = math.log(size)
+    log_abs = narrow(log_factor + ln2 * exponent + log_size).real
+    tolerance = rows.tolerance(rules.rtol, log_abs)
+    if not ((rounding if rules.is_partial else rounding + tail) <= tolerance and abs(log_abs) < 1e15):
+        is_whole = rules.is_partial or tail < max(rules.rtol, own)
+        is_hopeful = is_whole and own > tolerance / 4 and (own < 0.1 or exponent < _HOPELESS)
         out[rows.STATUS] = rows.NEEDS_DIGITS if is_hopeful else rows.NEEDS_CARE
         return
     if narrow(log_factor) != 0:
-        whole = math.floor(narrow(log_factor) / _LN2 + 0.5)
-        mantissa *= math.exp(narrow(log_factor - ln2 * whole))
+        whole = math.floor(narrow(log_factor).real / _LN2 + 0.5)
+        mantissa *= np.exp(narrow(log_factor - ln2 * whole))
         exponent += whole
-    out[rows.VALUE] = math.ldexp(mantissa, int(max(-5000, min(exponent, 5000)))) if exponent else mantissa
+    out[rows.SIGN] = mantissa / abs(mantissa)
+    if exponent:  # in two steps, so that an overflow leaves no NaN in a complex number
+        half = int(max(-1000.0, min(exponent / 2, 1000.0)))
+        mantissa = (
+            mantissa
+            * math.ldexp(1.0, half)
+            * math.ldexp(1.0, int(max(-1000.0, min(exponent - half, 1000.0))))
+        )
+    out[rows.VALUE] = mantissa
     out[rows.LOG_ABS] = log_abs
-    out[rows.SIGN] = math.copysign(1.0, mantissa)
     out[rows.ERROR] = rounding + tail
     out[rows.DEGREE] = degree
-    out[rows.STATUS] = method
+    out[rows.STATUS] = rules.mark

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._numbers.compile import generic
+from .._numbers.compile import generic, kernel
 
 VALUE, LOG_ABS, SIGN, ERROR, DEGREE, STATUS = range(6)
 COLUMNS = 6
@@ -20,3 +20,11 @@ def tolerance(rtol: float, log_abs: Any) -> Any:
     """`rtol`, widened to what a double can hold of the value's logarithm, unless the value is 0."""
     size = abs(log_abs)
     return np.fmax(rtol, 2.0**-52 * np.fmin(size, 1e308 * (size < np.inf)))
+
+
+@kernel
+def are_solved(out: np.ndarray) -> bool:
+    solved = 0
+    for row in range(len(out)):
+        solved += out[row, STATUS].real > 0
+    return solved == len(out)

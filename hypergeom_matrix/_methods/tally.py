@@ -88,7 +88,7 @@ def last_rise_of_row(
     while j < cap:
         ratio, bound, below_both = x, x, 1.0
         for i in range(max(p, q + 1)):
-            b = j + (lower[i] - high if i < q else 1.0)
+            b = j + (lower[i].real - high if i < q else 1.0)
             below_both *= b
             if i < p:
                 a = j + max(abs(upper[i] - low), abs(upper[i] - high))

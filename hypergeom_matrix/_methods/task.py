@@ -1,5 +1,6 @@
 """A piece of a batch, in doubles, and the rule for which parameters a batch form must be able to take."""
 
+import functools
 import math
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -18,6 +19,9 @@ _NEAR = 1e-9
 Parameter = (
     Any  # a float; for methods that take them, a complex number, or an array with an entry for each row
 )
+
+
+FEW_ROWS = 64  # the most that are not worth sorting
 
 
 class Extent(NamedTuple):
@@ -55,6 +59,10 @@ class Task:
     @property
     def has_gradient(self) -> bool:
         return self.gradient.shape[1] > 0
+
+    @property
+    def is_by_row(self) -> bool:
+        return np.ndarray in map(type, self.upper + self.lower)
 
     def take(self, chosen: np.ndarray) -> "Task":
         """Some of the rows, with nothing solved."""
@@ -96,9 +104,14 @@ def are_ordinary(upper: tuple[Parameter, ...], lower: tuple[Parameter, ...], n: 
     return found
 
 
-def extent(task: Task, upper: tuple[Parameter, ...], n: int) -> Extent:
-    """For ordinary parameters, of which `upper` are the same in all rows."""
-    height, width, alpha, degree = n, ENDLESS, task.alpha, task.degree
+@functools.lru_cache(64)
+def extent(
+    upper: tuple[complex, ...], lower: tuple[complex, ...], n: int, alpha: float, degree: int | None
+) -> Extent | None:
+    """None unless the parameters are ordinary."""
+    if degree == 0 or not are_ordinary(upper, lower, n, alpha):
+        return None
+    height, width = n, ENDLESS
     for a in upper:
         if a.real <= 0:
             width = min(width, round(-a.real)) if ends_series(a) else width

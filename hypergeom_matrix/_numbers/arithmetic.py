@@ -77,8 +77,9 @@ class Compiled:
         parts = [ctx.fsum(real) for real in array["number"][i, :, :, 0].tolist()]
         return parts[0] if self.components == 1 else ctx.mpc(*parts)
 
-    def kernel(self, algorithm: Callable[..., Any]) -> Any:
-        return _kernel_of(algorithm, self._variant)
+    def kernel(self, algorithm: Callable[..., Any], variant: str = "") -> Callable[..., Any]:
+        """A `variant` tells apart the signatures of an algorithm within one arithmetic."""
+        return _kernel_of(algorithm, self._variant + variant)
 
     def run(self, algorithm: Callable[..., Any], *arguments: Any) -> Any:
         return _kernel_of(algorithm, self._variant)(*arguments)

@@ -21,7 +21,9 @@ from . import disk, interpreter
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_PATIENCE = 0.4  # seconds that a kernel may spend in the interpreter; compiling it takes several
+_patience = (
+    0.5  # seconds that this process may still spend in the interpreter; compiling a kernel takes several
+)
 _SMALL = 2**20  # bytes of arguments
 
 # Another thread may be compiling at the moment of a fork; the child would inherit a lock that nobody releases.
@@ -48,23 +50,23 @@ def kernel(function: F, variant: str = "") -> F:
     dispatcher: Any = numba.njit(named, nogil=True, error_model="numpy")
     with contextlib.suppress(RuntimeError):  # no cache folder is writable
         dispatcher._cache = disk.Cache(named)
-    compile_for, patience = dispatcher._compile_for_args, _PATIENCE
+    compile_for = dispatcher._compile_for_args
 
     def run_uncompiled(*arguments: Any) -> Any:
         """What numba calls for arguments that it has no code for."""
-        nonlocal patience
+        global _patience
         arrays, start = list(interpreter.arrays_in(arguments)), time.perf_counter()
-        is_small = patience > 0 and sum(array.nbytes for array in arrays) < _SMALL
+        is_small = _patience > 0 and sum(array.nbytes for array in arrays) < _SMALL
         if is_small and not disk.holds(dispatcher, arguments):
             saved = [(array, array.copy()) for array in arrays if array.flags.writeable]
             try:
-                return interpreter.run(function, start + patience, *arguments)
+                return interpreter.run(function, start + _patience, *arguments)
             except Exception:  # it took too long, or did what only compiled code can
-                patience = 0
+                _patience = 0
                 for array, values in saved:
                     array[...] = values
             finally:
-                patience -= time.perf_counter() - start
+                _patience -= time.perf_counter() - start
         return compile_for(*arguments)(*arguments)
 
     dispatcher._compile_for_args = lambda *_: run_uncompiled

@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import hypergeom_matrix as hm
-from hypergeom_matrix._methods import continuation
 from hypergeom_matrix._methods.face import Request
+from hypergeom_matrix._methods.recurrence import continuation
 from hypergeom_matrix._numbers.arithmetic import Decimals
 from hypergeom_matrix._numbers.exact import context
 from hypergeom_matrix._numbers.limits import Budget

@@ -77,8 +77,8 @@ def refuse(*arguments, **keywords):
     raise PermissionError("read-only")
 tempfile.TemporaryFile = refuse
 import hypergeom_matrix as hm
-from hypergeom_matrix._calls.shortcut import is_final
-print(type(is_final._cache).__name__, hm.hyp1f1(1.5, 4, 2.0))
+from hypergeom_matrix._calls.shortcut import _is_final
+print(type(_is_final._cache).__name__, hm.hyp1f1(1.5, 4, 2.0))
 """
     cache, value = python(code).split()
     assert cache == "NullCache"

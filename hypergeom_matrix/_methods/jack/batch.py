@@ -157,14 +157,7 @@ class _Runner:
             table[tally.MAGNITUDE, table[tally.DEGREE] < extent.last] = math.nan
         table[lanes.FIRST_RUN : lanes.FIRST_RUN + tally.SLOTS] = table[: tally.SLOTS]
         unit = self.unit * jack.roundings_per_cell(len(task.upper) + len(task.lower))
-        rules = (
-            task.mark,
-            extent.rows,
-            int(self.task.degree is not None),
-            int(extent.ends),
-            self.task.rtol,
-            unit,
-        )
+        rules = lanes.Rules(task.rtol, unit, extent.rows, task.degree is not None, extent.ends, task.mark)
         out = task.out[chosen]
         arithmetic.run(jack_batch.write_rows, (out, notes, sums), count, rules)
         task.out[chosen] = out

@@ -3,9 +3,9 @@
 from typing import Any
 
 from ..._numbers.compile import kernel
-from ..._numbers.ops import get_lane, part, views
+from ..._numbers.ops import get_lane, part, views, wide
 from .. import rows
-from ..lanes import write_row
+from ..lanes import Rules, write_row
 from ..tally import last_rise_of_row
 
 
@@ -22,7 +22,7 @@ def last_rises(arrays: Any, sizes: Any, k: float, cap: float) -> None:
         rises[row] = total
 
 
-def write_rows(arrays: Any, count: int, rules: Any) -> None:
+def write_rows(arrays: Any, count: int, rules: Rules) -> None:
     out, notes, sums = views(arrays)
     for lane in range(count):
-        write_row(part(out, lane * rows.COLUMNS), notes, lane, get_lane(sums, 0, lane), rules)
+        write_row(part(out, lane * rows.COLUMNS), notes, lane, get_lane(sums, 0, lane), wide(0), rules)

@@ -7,7 +7,7 @@ from ..._numbers.limits import Budget
 from ..._series import growth
 from ..._series.forms import Form
 from ..._series.series import Series
-from ..face import Cost, Kind, Method, Plan, Request, Sum
+from ..face import Bound, Cost, Kind, Method, Plan, Request, Sum
 from ..task import Task
 from . import batch, single
 
@@ -16,7 +16,7 @@ _FEW_DEGREES = 20
 
 class Recurrence(Method):
     name = option = "recurrence"
-    gives_gradient = gives_terms = runs_on_fractions = True
+    gives_gradient = gives_terms = runs_on_fractions = takes_complex = takes_rows = True
 
     def obstacle(self, kind: Kind) -> str:
         is_served = not kind.has_y and kind.q <= 1 and kind.p <= kind.q + 1
@@ -46,4 +46,7 @@ class Recurrence(Method):
         )
 
     def solve_batch(self, task: Task) -> None:
-        batch.solve(task)
+        batch.solve(task, by_steps=False)
+
+    def bind(self, task: Task) -> Bound | None:
+        return batch.bind(task)

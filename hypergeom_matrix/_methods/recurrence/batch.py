@@ -1,4 +1,4 @@
-"""Drives the recurrence's batch kernel: its storage, the forms to try, and the climb to double-doubles."""
+"""Drives the recurrence's batch kernel: its storage, its arithmetic, and the climb to more digits."""
 
 import functools
 import math
@@ -6,110 +6,134 @@ import math
 import numpy as np
 
 from ..._numbers.arithmetic import compiled
-from ..._numbers.limits import current, is_interrupted
+from ..._numbers.limits import SLICE, current, is_interrupted
 from .. import rows
+from ..face import Bound
+from ..lanes import Rules
 from ..tally import NEVER
-from ..task import Extent, Task
-from . import batch_kernel as recurrence_batch
+from ..task import FEW_ROWS, Extent, Task
+from . import batch_kernel, loading
 from . import lattice as lattices
-from .single import effort_of
+from .single import effort_of, sizes_of
 
-MOST_LEVELS = 18  # beyond which the levels drift out of the range of a double
 MOST_DEGREES = 30_000
-_MOST_WORK = 5e8  # for one argument: the kernel cannot be interrupted inside it
+STEPPED_LEVELS = 8  # beyond which the levels drift out of the range of a double, with Taylor steps
+_MOST_LEVELS = 18  # and without
+_MOST_WORK = 5e8  # for one vector: the kernel cannot be interrupted inside it
 _FEW_STATES = 64
-WIDTH = 32
-_NARROW = 8
+WIDTH, _NARROW = 32, 8
 
 
-class Layout:
-    """The arguments of the kernel that depend on sizes alone."""
-
-    def __init__(self, p: int, counts: tuple[int, ...], levels: int, gradient: bool) -> None:
-        lattice = lattices.build(caps(counts, levels), levels)
-        self.lattice = (*lattice.edges, lattice.slot_group, lattice.slot_taken)
-        self.counts = np.array(counts, float)
-        shape = (
-            len(lattice.slot_group),
-            levels,
-            lattice.states,
-            lattice.edge_count * (p == 2),
-            1 + len(counts) * gradient,
-        )
-        self.sizes = (len(counts), p, *shape)
-        self.lengths = recurrence_batch.workspace(*shape)
-
-
-def caps(counts: tuple[int, ...], levels: int) -> tuple[int, ...]:
+def _caps(counts: tuple[int, ...], levels: int) -> tuple[int, ...]:
     return tuple(min(m, levels) for m in counts)
-
-
-def numbers(upper: tuple[float, ...], c: float, alpha: float, rtol: float, unit: float) -> tuple[float, ...]:
-    """Pfaff's form replaces the smaller upper parameter, which leaves its terms positive more often."""
-    return (min(upper), max(upper), c, alpha, rtol, unit) if upper else (0.0, 0.0, c, alpha, rtol, unit)
 
 
 @functools.lru_cache(256)
 def degree_cost(counts: tuple[int, ...], levels: int, p: int) -> float:
-    return effort_of(caps(counts, levels), levels, p).steps if levels <= MOST_LEVELS else math.inf
+    return effort_of(_caps(counts, levels), levels, p).steps if levels <= _MOST_LEVELS else math.inf
 
 
-def solve(task: Task) -> None:
+class _Pass:
+    """The kernel in one arithmetic, with its storage and the arguments that depend on no row."""
+
+    def __init__(
+        self, task: Task, extent: Extent, forms: int, by_steps: bool, words: int, count: int
+    ) -> None:
+        counts, p, (levels, last, ends), limits = task.counts, len(task.upper), extent, current.get()
+        scalar, effort = compiled(words, task.x.dtype == complex), effort_of(_caps(counts, levels), levels, p)
+        cost, room = effort.steps * scalar.cost, limits.memory - effort.table_bytes
+        held = effort.numbers * scalar.item_bytes * (4 if by_steps else 1)
+        most = last or MOST_DEGREES * (10 if by_steps else 1)
+        self.cap = int(min(most, limits.degree, min(_MOST_WORK, limits.work, task.work) / cost))
+        self.fits, self.forms = self.cap >= (last or 12) and held <= room, forms
+        if not self.fits:
+            return
+        lattice, outputs = lattices.build(_caps(counts, levels), levels), 1 + len(counts) * task.has_gradient
+        sizes = sizes_of(lattice, p, len(counts), lattice.states if by_steps else outputs)
+        # Each kind of vector is a compilation, so only the commonest pass has one for each need.
+        is_common = words == scalar.components == 1 and not by_steps
+        width = 1 if is_common and count < 3 else WIDTH if is_common and lattice.states <= 128 else _NARROW
+        arithmetic = compiled(words, scalar.components == 2, width if held * width <= room else 1)
+        equations = scalar if is_common and not task.is_by_row else arithmetic
+        kinds = arithmetic.dtype, equations.dtype, arithmetic.sizes.dtype
+        wanted, degrees = (
+            rows.PENDING if words == 1 else rows.NEEDS_DIGITS,
+            SLICE / (cost * max(1, width / 4)),
+        )
+        job = batch_kernel.Job(task.alpha, last or NEVER, self.cap, wanted, forms, outputs, degrees)
+        rules = Rules(
+            task.rtol, arithmetic.unit, levels, task.degree is not None, ends or by_steps, task.mark
+        )
+        self._kernel = arithmetic.kernel(batch_kernel.run, f"{equations.lanes}_{by_steps}")
+        self._workspace = list(zip(batch_kernel.workspace(sizes, by_steps), kinds, strict=True))
+        self._spare: list[tuple[np.ndarray, ...]] = []  # workspaces that no thread is using
+        numbers = np.concatenate([counts, lattice.slot_taken + 1, np.ones(levels + 1)])
+        # Numba is slow to read a record, and quick to build one from a tuple.
+        self._fixed = lattice.packed, numbers, tuple(sizes), tuple(job), tuple(rules), by_steps or None
+
+    def run(
+        self, x: np.ndarray, parameters: np.ndarray, order: np.ndarray, out: np.ndarray, gradient: np.ndarray
+    ) -> int:
+        """Return how many rows need more digits."""
+        try:
+            memory = self._spare.pop()
+        except IndexError:
+            memory = tuple(np.empty(*array) for array in self._workspace)
+        place, wanting = self._kernel(x, parameters, order, out, gradient, memory, *self._fixed, 0)
+        while place < self.forms * len(x) and not is_interrupted():
+            place, more = self._kernel(x, parameters, order, out, gradient, memory, *self._fixed, place)
+            wanting += more
+        self._spare.append(memory)
+        return wanting
+
+
+def _forms(task: Task, extent: Extent) -> int:
     """An upper parameter j/α makes the series as written cheap, and the transformed ones no cheaper."""
+    return 1 + (bool(task.upper) and extent.last is None and extent.rows == sum(task.counts))
+
+
+def bind(task: Task) -> Bound | None:
+    assert task.extent is not None
+    first = _Pass(task, task.extent, _forms(task, task.extent), False, 1, len(task.x))
+    order, none, padding = np.arange(FEW_ROWS), task.gradient, (0.0,) * (2 - len(task.upper))
+
+    def run(parameters: tuple[float, ...], x: np.ndarray, out: np.ndarray) -> None:
+        first.run(x, np.array(parameters[:-1] + padding + parameters[-1:]), order, out, none)
+
+    return run if first.fits else None
+
+
+def solve(task: Task, by_steps: bool) -> None:
     n, extent = sum(task.counts), task.extent
     assert extent is not None
-    transforms = bool(task.upper) and extent.last is None
-    if extent.rows < n:
-        _climb(task, extent, extent.rows, False)
-        if not transforms or n > MOST_LEVELS or lattices.measure(task.counts, n)[0] > _FEW_STATES:
-            return
-        status = task.out[:, rows.STATUS]
-        status[status < 0] = rows.PENDING
-    _climb(task, extent, n, transforms)
+    _climb(task, extent, 1 if by_steps else _forms(task, extent), by_steps)
+    is_cut = extent.rows < n and extent.last is None and not by_steps
+    if (
+        is_cut
+        and n <= _MOST_LEVELS
+        and lattices.measure(task.counts, n)[0] <= _FEW_STATES
+        and not rows.are_solved(task.out)
+    ):
+        task.status[task.status < 0] = rows.PENDING
+        _climb(task, extent._replace(rows=n), 2, by_steps)
 
 
-def _order(task: Task, extent: Extent) -> np.ndarray:
-    order = np.arange(len(task.x))
-    if len(order) > 2 * WIDTH and extent.last is None:
-        scratch = np.empty_like(order), np.zeros(recurrence_batch.KEYS + 1, order.dtype)
-        arrays = task.x, np.array(task.counts, float), order, *scratch
-        recurrence_batch.by_size(arrays, len(order), len(task.counts), len(task.upper))
-    return order
-
-
-def _climb(task: Task, extent: Extent, levels: int, transforms: bool) -> None:
-    if levels > MOST_LEVELS:
-        return
-    allowed, order = current.get(), _order(task, extent)
-    states, edges = lattices.measure(caps(task.counts, levels), levels)
-    _, numbers_held, tables = effort_of(caps(task.counts, levels), levels, len(task.upper))
-    for words, wanted in ((1, rows.PENDING), (2, rows.NEEDS_DIGITS)):
-        count = np.count_nonzero(task.out[:, rows.STATUS] == wanted)
-        if not count:
-            return
-        affordable = min(_MOST_WORK, allowed.work, task.work) / (
-            (2 * edges + 3 * states + 12) * compiled(words).cost
+def _climb(task: Task, extent: Extent, forms: int, by_steps: bool) -> None:
+    x, given, wanting = task.x, (*task.upper, 0.0, 0.0)[:2] + task.lower, len(task.x)
+    parameters = np.array(
+        np.stack(np.broadcast_arrays(*given), 1).ravel() if task.is_by_row else given, x.dtype
+    )
+    order = np.arange(len(x))
+    if len(x) > FEW_ROWS and extent.last is None:
+        arrays = (
+            x,
+            np.array(task.counts, float),
+            order,
+            np.empty_like(order),
+            np.zeros(loading.KEYS + 1, order.dtype),
         )
-        cap = int(min(extent.last or MOST_DEGREES, allowed.degree, affordable))
-        held, room = 8 * words * numbers_held, allowed.memory - tables
-        if cap < (extent.last or 12) or held > room:
+        compiled(1, x.dtype == complex).run(loading.by_size, arrays, *x.shape, len(task.upper))
+    for words in (1, 2) if by_steps else (1, 2, 3):
+        this = _Pass(task, extent, forms, by_steps, words, wanting)
+        if not (this.fits and (wanting := this.run(x, parameters, order, task.out, task.gradient))):
             return
-        width = 1 if count < 3 else WIDTH if states <= 128 and words == 1 else _NARROW
-        arithmetic = compiled(words, False, width if held * width <= room else 1)
-        kernel = arithmetic.kernel(recurrence_batch.run)
-        layout = Layout(len(task.upper), task.counts, levels, task.has_gradient)
-        kinds = arithmetic.dtype, arithmetic.scalar.dtype, arithmetic.sizes.dtype
-        memory = tuple(map(np.empty, layout.lengths, kinds))
-        batch = task.x, layout.counts, order, task.out, task.gradient
-        given = numbers(task.upper, task.lower[0], task.alpha, task.rtol, arithmetic.unit)
-        ending = extent.last or NEVER, cap, int(task.degree is not None), int(extent.ends), wanted
-        for form in (0, 1) if transforms else (-1,):
-            place = 0
-            while place < len(order) and not is_interrupted():
-                place = kernel(
-                    batch,
-                    layout.lattice,
-                    memory,
-                    given,
-                    (*layout.sizes, *ending, form, place, len(order), task.mark),
-                )

@@ -21,10 +21,11 @@ class Lattice(NamedTuple):
     levels: int
     states: int
     edge_count: int
+    packed: np.ndarray  # all those arrays, end to end; they are views of it
 
     @property
     def nbytes(self) -> int:
-        return sum(array.nbytes for array in self.edges)
+        return self.packed.nbytes
 
 
 @functools.lru_cache(256)
@@ -88,6 +89,7 @@ def build(caps: tuple[int, ...], levels: int) -> Lattice:
         slot[order],
     )
     slot_group = np.repeat(np.arange(len(caps)), limit)
-    return Lattice(
-        edges, slot_group, np.arange(len(slot_group)) - slot_start[slot_group], levels, states, edge_count
-    )
+    arrays = *edges, slot_group, np.arange(len(slot_group)) - slot_start[slot_group]
+    packed = np.concatenate(arrays, dtype=np.int32)
+    *views, slot_group, slot_taken = np.split(packed, np.cumsum(list(map(len, arrays)))[:-1])
+    return Lattice(tuple(views), slot_group, slot_taken, levels, states, edge_count, packed)

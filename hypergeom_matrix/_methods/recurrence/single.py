@@ -1,8 +1,4 @@
-"""The subset recurrence for 0F1, 1F1 and 2F1, in any arithmetic. Symbols are those of docs/methods/recurrence.md.
-
-Level r is stored divided by a power of two, so that many levels stay in range; ``lift[r]`` is the ratio of the
-divisors of levels r + 1 and r.
-"""
+"""The recurrence for one series in exact numbers: its equations in any arithmetic, and the pacing of its kernel."""
 
 import math
 from dataclasses import replace
@@ -12,83 +8,16 @@ from typing import Any
 import numpy as np
 
 from ..._numbers.arithmetic import Arithmetic
-from ..._numbers.compile import generic
 from ..._numbers.exact import modulus
 from ..._numbers.limits import SLICE, Budget
-from ..._numbers.ops import anywhere, below, exponent_of, fma, pow2, size, views, zero
 from ..._series.forms import Form, with_lower_parameter
 from ..._series.series import Series
 from ..face import Effort, Request, Sum
-from ..tally import BLOCK, DEGREE, NEVER, SCALE, new_gauge, read_sum, read_terms, tally
+from ..tally import DEGREE, NEVER, new_gauge, read_sum, read_terms
 from . import lattice as lattices
+from .kernel import WINDOW, Sizes, advance
 
-WINDOW = 4
 _FEW_LEVELS = 8  # these stay in range with no divisors
-
-
-@generic
-def advance(
-    edges: Any, equations: Any, state: Any, running: Any, sizes: Any, first: int, stop: int, last: int
-) -> int:
-    """Run degrees `first` to `stop` − 1 of a sum that ends at `last`. Return 0 if it has converged, else `stop`."""
-    level_start, up_start, up_state, up_slot, down_start, down_state, down_slot = views(edges)
-    x, weighted_x, copies, w, shift, lift, constants = views(equations)
-    phi, passed, g = views(state)
-    sums, block, gauge, terms, exponents = views(running)
-    p, levels, states, edge_count, kept, record = sizes
-    e, k, start = constants[0], constants[1], constants[2]
-    window = 1 if record else WINDOW
-    for m in range(first, stop):
-        added = zero(gauge)
-        for edge in range(up_start[1]):
-            added += size(weighted_x[up_slot[edge]] * phi[up_state[edge]])
-        # A state of level r reaches the sum r degrees later.
-        top = min(levels, last - m)
-        for r in range(top + 1):
-            inverse = start if m + r == 0 else 1 / (m + shift[r])
-            w_r, lift_r = w[r], lift[r]
-            for s in range(level_start[r], level_start[r + 1]):
-                u = zero(phi)
-                for edge in range(up_start[s], up_start[s + 1]):
-                    u = fma(weighted_x[up_slot[edge]], phi[up_state[edge]], u)
-                total = u * lift_r
-                if p == 2:
-                    old = e * phi[s]
-                    for edge in range(down_start[s], down_start[s + 1]):
-                        slot = down_slot[edge]
-                        term = fma(x[slot], g[edge] + old, passed[down_state[edge]])
-                        g[edge] = term
-                        total = fma(copies[slot], term, total)
-                else:
-                    old = phi[s] if p == 1 else zero(phi)
-                    for edge in range(down_start[s], down_start[s + 1]):
-                        slot = down_slot[edge]
-                        total = fma(copies[slot], fma(x[slot], old, passed[down_state[edge]]), total)
-                if m + r == 0:
-                    total += 1
-                total *= inverse
-                phi[s] = total
-                passed[s] = fma(k, u, w_r * total) if p == 2 else w_r * total
-        for s in range(int(m == 0), min(kept, level_start[top + 1])):
-            block[s] += phi[s]
-        if m == 0:
-            continue
-        gauge[BLOCK] += added / m
-        if record:
-            terms[m] = phi[0]
-            exponents[m] = gauge[SCALE]
-        if (last - m) % window == 0:
-            drift = exponent_of(gauge[BLOCK])
-            if not tally(sums, block, gauge, kept, gauge[SCALE], m, True):
-                return 0
-            if anywhere(below(200, size(drift))):
-                gauge[SCALE] += drift
-                factor = pow2(-drift)
-                for s in range(states):
-                    phi[s] *= factor
-                for edge in range(edge_count if p == 2 else 0):
-                    g[edge] *= factor
-    return stop
 
 
 def applies(series: Series) -> bool:
@@ -129,6 +58,10 @@ def effort_of(caps: tuple[int, ...], levels: int, p: int, degree: float = 0) -> 
 
 def effort(series: Series, degree: float) -> Effort:
     return effort_of(*dimensions(series), len(series.upper), degree)
+
+
+def sizes_of(lattice: lattices.Lattice, p: int, groups: int, kept: int) -> Sizes:
+    return Sizes(p, groups, len(lattice.slot_group), lattice.levels, lattice.states, lattice.edge_count, kept)
 
 
 class System:
@@ -206,7 +139,7 @@ def run(series: Series, system: System, request: Request, budget: Budget, kept: 
     gauge = new_gauge(series, arithmetic, request, window)
     recorded = last + 1 if request.terms else 0
     terms, exponents = arithmetic.zeros(recorded), arithmetic.sizes.zeros(recorded)
-    sizes = (system.p, lattice.levels, lattice.states, lattice.edge_count, kept, int(request.terms))
+    sizes = sizes_of(lattice, system.p, len(series.x), kept)
     step_cost = effort(series, 0).steps * arithmetic.cost
     phi, _, g = system.state
     m = 0
@@ -217,7 +150,16 @@ def run(series: Series, system: System, request: Request, budget: Budget, kept: 
         stop = min(m + stride, last + 1, int(min(budget.degree, NEVER)) + 1)
         running = (sums, block, gauge, terms, exponents)
         goes_on = arithmetic.run(
-            advance, system.edges, system.equations(), system.state, running, sizes, m, stop, last
+            advance,
+            system.edges,
+            system.equations(),
+            system.state,
+            running,
+            sizes,
+            request.terms,
+            m,
+            stop,
+            last,
         )
         reached = stop if goes_on else int(arithmetic.sizes.read(gauge, DEGREE))
         budget.work -= (reached - m) * step_cost
