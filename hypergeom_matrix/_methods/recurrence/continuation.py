@@ -19,7 +19,7 @@ from ..._series.forms import Form
 from ..._series.series import Series
 from ..face import Cost, Effort, Plan, Request, Sum, unit_of
 from ..tally import EXPONENT
-from ..task import Task
+from ..task import Parameter, Task
 from . import Recurrence, batch, path
 from . import lattice as lattices
 from . import single as recurrence
@@ -193,12 +193,10 @@ class Continuation(Recurrence):
         ):
             return math.inf
         n, p = sum(task.counts), len(task.upper)
-        size = abs(task.upper[0]) + abs(task.upper[1]) + abs(task.lower[0]) if p == 2 else 0.0
-        degrees = (
-            150 * (15 + (size if type(size) is float else size.max()) * n / 2)
-            if p == 2
-            else batch.MOST_DEGREES
-        )
+        degrees: float = batch.MOST_DEGREES
+        if p == 2:
+            size: Parameter = sum(map(abs, task.upper + task.lower))
+            degrees = 150 * (15 + n / 2 * (size.max() if task.is_by_row else size))
         return degrees * batch.degree_cost(task.counts, task.extent.rows, p)
 
     def solve_batch(self, task: Task) -> None:

@@ -91,5 +91,5 @@ def build(caps: tuple[int, ...], levels: int) -> Lattice:
     slot_group = np.repeat(np.arange(len(caps)), limit)
     arrays = *edges, slot_group, np.arange(len(slot_group)) - slot_start[slot_group]
     packed = np.concatenate(arrays, dtype=np.int32)
-    *views, slot_group, slot_taken = np.split(packed, np.cumsum(list(map(len, arrays)))[:-1])
-    return Lattice(tuple(views), slot_group, slot_taken, levels, states, edge_count, packed)
+    *views, groups, copies = np.split(packed, np.cumsum(list(map(len, arrays)))[:-1])
+    return Lattice(tuple(views), groups, copies, levels, states, edge_count, packed)
