@@ -2,17 +2,7 @@
 
 import functools
 
-from .._methods import (
-    bessel,
-    closed_form,
-    continuation,
-    contour,
-    determinant,
-    jack,
-    laplace,
-    pfaffian,
-    recurrence,
-)
+from .._methods import bessel, closed_form, contour, determinant, jack, laplace, pfaffian, recurrence
 from .._methods.face import Kind, Method
 from .._methods.recurrence import continuation
 
