@@ -18,12 +18,12 @@ def alike(columns: Sequence[np.ndarray]) -> list[np.ndarray]:
 def split(task: Task, option: str, solve: Callable[[Task, str], None]) -> bool:
     """If a row has equal eigenvalues, or a zero that no gradient needs, solve all rows in tasks that have none."""
     ordered = np.sort(task.x, axis=1)
-    is_new = np.ones(ordered.shape, bool)
-    is_new[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
+    is_equal = ordered[:, 1:] == ordered[:, :-1]
+    if not np.count_nonzero(is_equal) and (task.has_gradient or np.count_nonzero(ordered) == ordered.size):
+        return False
+    is_new = np.hstack([np.ones((len(ordered), 1), bool), ~is_equal])
     is_dropped = (ordered == 0) & (not task.has_gradient)
     is_plain = is_new.all(axis=1) & ~is_dropped.any(axis=1)
-    if is_plain.all():
-        return False
     solve(part := task.take(is_plain), option)
     task.put(is_plain, part)
     order, tied = np.argsort(task.x, axis=1), np.flatnonzero(~is_plain)

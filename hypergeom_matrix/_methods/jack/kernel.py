@@ -5,7 +5,7 @@ factor ω_j(μ_j) for each row, so no table of coefficients is needed. The varia
 polynomial in the first v is stored divided by x_{v+1}^|κ|, so that a strip costs one multiply-add.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..._numbers.compile import generic
 from ..._numbers.ops import anywhere, below, exponent_of, fma, larger, pow2, size, views, zero
@@ -14,13 +14,30 @@ from ..tally import BLOCK, SCALE, tally
 ONE_ARGUMENT, TWO_ARGUMENTS, IDENTITY = 1, 2, 0
 
 
+class Sizes(NamedTuple):
+    """Kernels take it as a plain tuple, which numba reads sooner."""
+
+    arguments: int
+    n: int
+    rows: int
+    stride: int  # the highest degree that the tables reach, plus 1
+    partitions: int = 0
+    p: int = 0
+    q: int = 0
+    is_listed: int = 0  # whether the strips were listed beforehand
+    window: int = 0
+    last: int = 0
+    record: int = 0
+
+
 @generic
 def fill_tables(tables: Any, parameters: Any, variables: Any, sizes: Any) -> None:
     """Tabulate what depends on a row distance r and a column distance d, and the powers of the variables."""
     s, inverse_s, running_s, pair = views(tables)
     constants, _, _ = views(parameters)
     x, powers, products = views(variables)
-    arguments, n, rows, stride = sizes[:4]
+    size_of = Sizes(*sizes)
+    arguments, n, rows, stride = size_of.arguments, size_of.n, size_of.rows, size_of.stride
     k = constants[0]
     for r in range(rows):
         for d in range(stride):
@@ -130,7 +147,8 @@ def list_all_strips(index: Any, tables: Any, lists: Any, sizes: Any) -> tuple[in
     """The lists of all partitions, in the order in which `advance` reads them. Return their two lengths."""
     base, offset, fewer, row_start, shape, kappa = views(index)
     strips, tabulated = views(lists), views(tables)
-    _, n, rows, stride = sizes[:4]
+    size_of = Sizes(*sizes)
+    n, rows, stride = size_of.n, size_of.rows, size_of.stride
     at, to = 0, 0
     for m in range(1, stride):
         length = _next_partition(kappa, shape, rows, m, 0)
@@ -198,7 +216,7 @@ def advance(
     _, powers, products = views(variables)
     jack, coefficient, exponent, scalars = views(store[:4])
     sums, block, gauge, terms, exponents, radius = views(running)
-    arguments, n, rows, stride, partitions, p, q, is_listed, window, last, record = sizes
+    arguments, n, rows, stride, partitions, p, q, is_listed, window, last, record = Sizes(*sizes)
     k, nk = constants[0], constants[1]
     strips = views(store[4:])
     m, length, at, to = cursor[0], cursor[1], cursor[3], cursor[4]

@@ -9,15 +9,16 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..._numbers.arithmetic import Decimals, compiled
+from ..._numbers.arithmetic import Decimals
 from ..._numbers.exact import Long, context, to_mp
-from ..._numbers.limits import WAY_OUT, Budget, current
+from ..._numbers.limits import WAY_OUT, Budget, current, quiet
 from ..._series.series import Series
 from ...result import ConvergenceError
-from .. import tally
 from ..face import Request
-from . import batch, ranking, single
+from . import ranking, single
+from .batch_kernel import WINDOW
 from .kernel import ONE_ARGUMENT
+from .vectors import MOST_VARIABLES, Survey, Vectors, arithmetic_for
 
 RTOL = 1e-13
 _WORTH_COMPILING = 1e9  # work in decimals
@@ -37,13 +38,13 @@ def rough_count(k: int, longest: int) -> float:
 
 
 def in_bulk(shell: Series, x: np.ndarray, counts: np.ndarray, factor: Fraction) -> np.ndarray:
-    """`factor` times the term, at rows of eigenvalues. NaN for those that are complex, or need more digits or range."""
-    values = np.full(len(x), math.nan)
-    if len(shell.shape) <= counts.sum() <= batch.MOST_VARIABLES:
+    """`factor` times the term, at rows of eigenvalues. NaN for those that need more digits or range."""
+    values = np.full(len(x), math.nan, x.dtype)
+    if len(shell.shape) <= counts.sum() <= MOST_VARIABLES:
         x = np.repeat(x, counts, axis=1)
         for words in (1, 2):
-            if len(left := np.flatnonzero(np.isnan(values) & ~x.imag.any(axis=1))):
-                values[left] = _compiled(shell, x[left].real, factor, words)
+            if len(left := np.flatnonzero(np.isnan(values))):
+                values[left] = _compiled(shell, x[left], factor, words)
     return values
 
 
@@ -52,49 +53,48 @@ def _roundings(series: Series) -> float:
     return 6 + series.n + (2 + math.sqrt(series.n)) * sum(series.shape)
 
 
+@quiet
 def _compiled(shell: Series, x: np.ndarray, factor: Fraction, words: int) -> np.ndarray:
-    (count, n), k, values, allowed = x.shape, sum(shell.shape), np.full(len(x), np.nan), Budget()
-    series = replace(shell, x=(Fraction(1),), counts=(n,))
-    work, held, tables = single.cost_of(series.shape, n, ONE_ARGUMENT, k)
-    width = batch.WIDTH if words == 1 and count > 2 and 16 * batch.WIDTH * held < allowed.memory else 1
-    rounding = _roundings(series) * compiled(words).unit
-    if (
-        work * compiled(words).cost > allowed.work
-        or 8 * words * held + tables > allowed.memory
-        or rounding > RTOL
-    ):
-        return values
-    if words == 2 and not count * (work * Decimals(30).cost + 1e6) > _WORTH_COMPILING:
+    (count, n), k, values, allowed = (
+        x.shape,
+        sum(shell.shape),
+        np.full(len(x), np.nan, x.dtype),
+        current.get(),
+    )
+    series, effort = (
+        replace(shell, x=(Fraction(1),), counts=(n,)),
+        single.cost_of(shell.shape, n, ONE_ARGUMENT, k),
+    )
+    arithmetic = arithmetic_for(words, x.dtype == complex, count, effort)
+    (work, memory), rounding = (
+        effort.cost(arithmetic.scalar),
+        _roundings(series) * arithmetic.unit * arithmetic.components,
+    )
+    is_worth = words == 1 or count * (effort.steps * Decimals(30).cost + 1e6) > _WORTH_COMPILING
+    if work > allowed.work or memory > allowed.memory or rounding > RTOL or not is_worth:
         return values
     shift = factor.numerator.bit_length() - factor.denominator.bit_length()
-    runner = single.Recursion(series, ONE_ARGUMENT, compiled(words, False, width), k)
-    x = batch.by_modulus(x)
-    with np.errstate(all="ignore"):
-        radius = np.abs(x).max(axis=1)
-        sound = np.flatnonzero((radius > 1e-100) & (radius < 1e100))
-        for start in range(0, len(sound), width):
-            chosen = sound[start : start + width]
-            term, exponent = bound, bound_exponent = _last_term(runner, x[chosen])
-            if (x[chosen] < 0).any():
-                bound, bound_exponent = _last_term(runner, np.abs(x[chosen]))
-            error = rounding * np.ldexp(np.abs(bound / term), bound_exponent - exponent)
-            value = np.ldexp(term * float(factor / Fraction(2) ** shift), exponent + shift)
-            values[chosen] = np.where((error <= RTOL) & (np.abs(term) > 1e-200), value, np.nan)
+    vectors = Vectors(Survey.of([x], (), (), 1.0, 1e100), series, ONE_ARGUMENT, arithmetic, k, k + 1)
+    windows = vectors.survey.facts[:, WINDOW]
+    sound = np.flatnonzero(windows)
+    for start in range(0, len(sound), arithmetic.lanes):
+        chosen = sound[start : start + arithmetic.lanes]
+        term, exponent = bound, bound_exponent = _last_term(vectors, chosen, False)
+        if windows[chosen].max() > 1:
+            bound, bound_exponent = _last_term(vectors, chosen, True)
+        error = rounding * np.ldexp(np.abs(bound / term), bound_exponent - exponent)
+        parts = (term * float(factor / Fraction(2) ** shift)).view(float).reshape(len(term), -1)
+        value = np.ldexp(parts, exponent[:, None] + shift).view(x.dtype)[:, 0]
+        values[chosen] = np.where((error <= RTOL) & (np.abs(term) > 1e-200), value, np.nan)
     return values
 
 
-def _last_term(runner: single.Recursion, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    arithmetic, k = runner.arithmetic, runner.last
-    variables, radius = batch.load(arithmetic, ONE_ARGUMENT, [x])
-    gauge, exponents = arithmetic.sizes.zeros(tally.SLOTS), arithmetic.sizes.zeros(k + 1)
-    terms = arithmetic.zeros(k + 1)
-    batch.first_words(gauge)[tally.ACTIVE], batch.first_words(gauge)[tally.FLOOR] = 1, tally.NEVER
-    budget = Budget()
-    budget.work *= arithmetic.cost
-    runner.run(
-        variables, (arithmetic.zeros(1), arithmetic.zeros(1), gauge, terms, exponents, radius), 1, k, budget
+def _last_term(vectors: Vectors, chosen: np.ndarray, is_bound: bool) -> tuple[np.ndarray, np.ndarray]:
+    vectors.sum(chosen, is_bound, 1, vectors.recursion.last, (True, False, 0.0, 0.0))
+    term, exponent = (
+        array["number"][-1, :, 0, : len(chosen)] for array in (vectors.terms, vectors.exponents)
     )
-    return batch.first_words(terms)[k, : len(x)], batch.first_words(exponents)[k, : len(x)].astype(np.intc)
+    return term[0].copy() if len(term) == 1 else term[0] + 1j * term[1], exponent[0].astype(np.intc)
 
 
 def exactly(series: Series, factor: Fraction) -> complex:

@@ -15,7 +15,7 @@ from ..._series.series import Series
 from ..face import Effort, Request, Sum
 from ..tally import NEVER, new_gauge, read_sum, read_terms
 from . import ranking
-from .kernel import IDENTITY, ONE_ARGUMENT, TWO_ARGUMENTS, advance, fill_tables, list_all_strips
+from .kernel import IDENTITY, ONE_ARGUMENT, TWO_ARGUMENTS, Sizes, advance, fill_tables, list_all_strips
 
 _UNDERFLOW = Fraction(1, 10**270)
 _MOST_LISTED = 4e6  # strips; their lists take about 3 bytes each
@@ -90,12 +90,12 @@ def _listed_strips(shape: tuple[int, ...], degree: int, n: int, k: Fraction) -> 
     length = table.partitions + int(ranking.measure(shape, degree, n)[1]) + 1
     strips, sizes = (
         _room_for_strips(scalar, length, len(table.base), stride),
-        (ONE_ARGUMENT, 0, rows, stride, *[0] * 7),
+        Sizes(ONE_ARGUMENT, 0, rows, stride),
     )
     tables, nothing = tuple(scalar.zeros(rows * stride) for _ in range(4)), (scalar.zeros(0),) * 3
-    scalar.run(fill_tables, tables, (scalar.array([k]), *nothing[1:]), nothing, sizes)
+    scalar.run(fill_tables, tables, (scalar.array([k]), *nothing[1:]), nothing, tuple(sizes))
     index = (*table[:4], np.array(shape), np.zeros(rows + 2, np.int64))
-    at, to = scalar.run(list_all_strips, index, tables, tuple(strips), (ONE_ARGUMENT, n, rows, stride))
+    at, to = scalar.run(list_all_strips, index, tables, tuple(strips), tuple(sizes._replace(n=n)))
     return _Strips(strips.ranks[:at].copy(), strips.weights[:to].copy(), strips.cells[:0].copy(), nothing[0])
 
 
