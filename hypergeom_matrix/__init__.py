@@ -17,7 +17,7 @@ from .functions import (
     log_hyppfq,
     series_terms,
 )
-from .polynomials import jack, jack_coefficients, partitions, pochhammer, zonal
+from .polynomials import jack, jack_coefficients, log_multigamma, partitions, pochhammer, zonal
 from .rank_one import log_hyp2f1_rank_one
 from .result import AccuracyWarning, ConvergenceError, Result
 from .spectrum import Spectrum
@@ -40,6 +40,7 @@ __all__ = [
     "log_hyp2f1",
     "log_hyp2f1_rank_one",
     "log_hyppfq",
+    "log_multigamma",
     "mp",
     "partitions",
     "pochhammer",

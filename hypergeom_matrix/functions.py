@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ._calls import conditioning, report, shortcut, tabulation, terms
+from ._calls import parameter_gradient as by_parameter
 from ._calls.annotations import Argument, MethodName, OnError, Parameter, Parameters, Real, Values
-from ._calls.call import Call, Options, natural, parameter_list
+from ._calls.call import Call, Options, natural, parameter_list, partition
 from ._calls.table import EVERYTHING
 from ._methods import rows
 from .result import Result
@@ -423,6 +424,7 @@ def evaluate(
     y: Argument | None = None,
     *,
     gradient: bool = False,
+    parameter_gradient: bool = False,
     alpha: Real = 2,
     method: MethodName = "auto",
     degree: int | None = None,
@@ -442,6 +444,8 @@ def evaluate(
     gradient : bool, default False
         Also give the gradient of log|F| in `x`: by entry for a matrix, in the given order for eigenvalues,
         and for one copy where an eigenvalue has a multiplicity.
+    parameter_gradient : bool, default False
+        Also give the gradient of log|F| in the upper and in the lower parameters.
     {options}
 
     Returns
@@ -460,7 +464,9 @@ def evaluate(
     """
     options = Options(alpha, method, degree, rtol, workers, on_error, gradient).checked()
     call = Call(parameter_list(upper, "upper"), parameter_list(lower, "lower"), x, y, options)
-    return report.result(call, conditioning.tabulate(call, EVERYTHING))
+    table = conditioning.tabulate(call, EVERYTHING)
+    slopes = by_parameter.of(call, table, range(len(call.parameters))) if parameter_gradient else None
+    return report.result(call, table, slopes)
 
 
 @_documented
@@ -473,6 +479,7 @@ def series_terms(
     degree: int,
     alpha: Real = 2,
     method: MethodName = "auto",
+    within: Sequence[int] | None = None,
 ) -> np.ndarray:
     """The terms of the series pFq as written: for each degree, the sum over its partitions.
 
@@ -488,6 +495,8 @@ def series_terms(
     alpha : float, default 2
         The Jack parameter.
     method : {"auto", "recurrence", "jack"}, default "auto"
+    within : sequence of int, optional
+        A partition. Only the partitions whose diagrams lie inside its diagram are summed.
 
     Returns
     -------
@@ -501,4 +510,5 @@ def series_terms(
            [1. , 0. , 0. , 0. ]])
     """
     options = Options(alpha, method, natural(degree, "degree")).checked()
-    return terms.tabulate(Call(parameter_list(upper, "upper"), parameter_list(lower, "lower"), x, y, options))
+    call = Call(parameter_list(upper, "upper"), parameter_list(lower, "lower"), x, y, options)
+    return terms.tabulate(call, None if within is None else partition(within, "within"))

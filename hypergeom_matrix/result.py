@@ -37,6 +37,8 @@ class Result:
     gradient : ndarray or None
         The gradient of log|F| in the first argument, and in its shape, when it was asked for. For a complex
         argument it is the complex derivative of log F.
+    upper_gradient, lower_gradient : ndarray or None
+        The same in the parameters, when it was asked for, with a last axis by parameter.
 
     Examples
     --------
@@ -54,3 +56,5 @@ class Result:
     method: Any
     converged: Any
     gradient: Any = None
+    upper_gradient: Any = None
+    lower_gradient: Any = None

@@ -1,6 +1,7 @@
 """A call, checked and broadcast: its options, and its parameters and eigenvalues row by row."""
 
 import functools
+import itertools
 import math
 import numbers
 import os
@@ -53,6 +54,19 @@ def natural(value: Any, name: str) -> int:
     if not (is_number and 0 <= value < math.inf and value == int(value)):
         raise ValueError(f"{name} must be a non-negative integer; got {value!r}")
     return int(value)
+
+
+def partition(kappa: Sequence[int], name: str = "kappa") -> tuple[int, ...]:
+    """A user's partition, without its trailing zeros."""
+    try:
+        parts = [natural(part, f"each part of the partition {name}") for part in kappa]
+    except TypeError:
+        raise ValueError(
+            f"the partition {name} must be a sequence of integers, such as (3, 1); got {kappa!r}"
+        ) from None
+    if any(first < second for first, second in itertools.pairwise(parts)):
+        raise ValueError(f"the parts of the partition {name} must be non-increasing; got {kappa!r:.80}")
+    return tuple(part for part in parts if part)
 
 
 def read_alpha(alpha: Any) -> float | Fraction:

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
@@ -78,28 +79,50 @@ def exactly(series: Series, options: Options, digits: float, budget: Budget) -> 
     if estimate is None:
         return direct[0], obstacle
     for g in range(len(series.x)):
-        if (slope := _difference(series, g, estimate.value, options.method, digits, budget)) is None:
+        if (slope := _slope(series, g, estimate.value, options.method, digits, budget)) is None:
             return direct[0], obstacle or "the differences that give the gradient are beyond the limits"
         estimate.gradient.append(slope)
     return estimate, obstacle
 
 
-def _difference(series: Series, g: int, value: Long, method: str, digits: float, budget: Budget) -> Long:
-    """∂ log F / ∂x for one copy of eigenvalue g, by a central difference in about twice the digits."""
-    ctx, room = context(), 1.0
+def _slope(series: Series, g: int, value: Long, method: str, digits: float, budget: Budget) -> Long:
+    """∂ log F / ∂x for one copy of eigenvalue g."""
+    room = 1.0
     if len(series.upper) > len(series.lower) and series.last is None:
         room = modulus(1 - series.x[g]) if series.y is None and len(series.upper) < 3 else 1 - series.radius
         if room <= 0:
             raise ValueError("the gradient is not available at the branch point 1")
+
+    def moved(step: Fraction) -> Series:
+        return replace(series, x=(*series.x[:g], series.x[g] + step, *series.x[g + 1 :])).grouped()
+
+    room = min(room, 1) / max([1.0, *map(modulus, series.y or ())])
+    slope = difference(moved, Fraction(room), value, method, digits, budget)
+    with context().workdps(int(2 * digits) + 20):
+        return None if slope is None else slope / to_mp(series.counts[g])
+
+
+def difference(
+    moved: Callable[[Fraction], Series],
+    room: Fraction,
+    value: Long,
+    method: str,
+    digits: float,
+    budget: Budget,
+) -> Long:
+    """The slope of log F, by a central difference in about twice the digits; None if that is beyond the budget.
+
+    F is `value` at no step, and has no singularity within the `room`.
+    """
+    ctx = context()
     if not value:
         return ctx.nan
     aim = ctx.mpf(10) ** -(digits / 2 + 3)  # for the relative change in F
-    h, extra = Fraction(2) ** ctx.mag(aim * min(room, 1) / max([1.0, *map(modulus, series.y or ())])), 0
+    h, extra = Fraction(2) ** ctx.mag(aim * to_mp(room)), 0
     for _ in range(12):
         values = []
         for step in (h, -h):
-            moved = replace(series, x=(*series.x[:g], series.x[g] + step, *series.x[g + 1 :]))
-            estimate, obstacle = solve(moved.grouped(), method, 1.5 * digits + 6 + extra, budget, widen=False)
+            estimate, obstacle = solve(moved(step), method, 1.5 * digits + 6 + extra, budget, widen=False)
             if obstacle or estimate is None:
                 return None
             values.append(estimate.value)
@@ -108,7 +131,7 @@ def _difference(series: Series, g: int, value: Long, method: str, digits: float,
             if change > 100 * aim:  # F is steep here
                 h /= 2 ** ctx.mag(change / aim)
             elif abs(values[0] / values[1] - 1) < aim / 1000 and not extra:  # or flat
-                extra = 15
+                extra = 15 + max(0, int(-0.31 * ctx.mag(to_mp(room))))
             else:
-                return ctx.log(values[0] / values[1]) / to_mp(2 * h * series.counts[g])
+                return ctx.log(values[0] / values[1]) / to_mp(2 * h)
     return None

@@ -98,7 +98,7 @@ def _gradient(call: Call, table: Table) -> np.ndarray:
     return slopes.reshape(call.shape + call.argument.item_shape)[()]
 
 
-def result(call: Call, table: Table) -> Result:
+def result(call: Call, table: Table, by_parameter: np.ndarray | None = None) -> Result:
     _announce(call, table)
     value, log_abs, sign, error, degree, status = (table.columns[column] for column in EVERYTHING)
     converged = (error <= rows.tolerance(call.options.rtol, log_abs)) & _IS_EXACT[status]
@@ -106,4 +106,13 @@ def result(call: Call, table: Table) -> Result:
     fields = [
         _shaped(call, column) for column in (value, log_abs, sign, error, degree, _NAMES[status], converged)
     ]
-    return Result(*[*fields, _gradient(call, table) if call.options.gradient else None])
+    fields.append(_gradient(call, table) if call.options.gradient else None)
+    if by_parameter is not None:
+        slopes = by_parameter if call.is_complex else by_parameter.real
+        if (overflows := np.isinf(slopes).any(axis=1)).any():
+            warn(
+                f"overflow in the gradient in the parameters{call.position(int(overflows.argmax()))}",
+                RuntimeWarning,
+            )
+        fields += [side.reshape(*call.shape, side.shape[1]).copy() for side in np.hsplit(slopes, [call.p])]
+    return Result(*fields)

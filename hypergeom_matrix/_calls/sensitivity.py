@@ -4,8 +4,10 @@
 The method is in ``docs/methods/matrices.md``.
 """
 
+import contextlib
 import math
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -15,6 +17,7 @@ import numpy as np
 
 from .._numbers.arrays import as_inexact
 from .._numbers.exact import modulus
+from .._numbers.limits import quiet
 from .._series.series import Series
 from ..result import AccuracyWarning, ConvergenceError
 from . import eigen, report, residual, threads
@@ -117,12 +120,8 @@ def measure(
 
 
 def in_pieces(call: Call, chosen: np.ndarray, work: Callable[[np.ndarray], None]) -> None:
-    def quietly(piece: slice) -> None:
-        with np.errstate(all="ignore"):
-            work(chosen[piece])
-
     n, workers = (call.x if call.y is None else call.y).shape[1], call.options.workers
-    threads.spread(quietly, eigen.pieces(len(chosen), max(n, 1), workers), workers)
+    threads.spread(lambda piece: work(chosen[piece]), eigen.pieces(len(chosen), max(n, 1), workers), workers)
 
 
 class ExactRow:
@@ -186,72 +185,91 @@ def widen(call: Call, imaginary: np.ndarray | float, allowed: np.ndarray | float
         call.is_complex = call.has_complex_matrix
 
 
-def row_by_row(call: Call, known: np.ndarray, exactly: Callable[[Series], np.ndarray]) -> np.ndarray:
-    """Fill in the rows that are NaN. One that fails raises, unless it is a probe or rounding may be the cause."""
-    may_fail = has_noise(call) | (call.options.on_error == "nan")
-    for row in np.flatnonzero(np.isnan(known).any(axis=1)).tolist():
-        try:
-            known[row] = exactly(call.series(row))
-        except (ValueError, ConvergenceError) as error:
-            if not may_fail[row] or (
-                call.options.on_error == "raise" and isinstance(error, ConvergenceError)
-            ):
-                raise type(error)(f"{error}{call.position(row)}") from None
-    return known
+class Quantity(NamedTuple):
+    """Some complex numbers that depend on the eigenvalues, each of which must be right to `rtol` of its size."""
 
+    in_bulk: Callable[[Call], np.ndarray]  # a row for each of the call's, with NaN in those that it leaves
+    exactly: Callable[[Series], np.ndarray]
+    sizes: Callable[[np.ndarray], np.ndarray]
+    rtol: float
 
-def corrected(
-    call: Call,
-    compute: Callable[[Call], np.ndarray],
-    exactly: Callable[[Series], np.ndarray],
-    sizes: Callable[[np.ndarray], np.ndarray],
-    rtol: float,
-    bound: np.ndarray,
-) -> np.ndarray:
-    """Complex rows of polynomials in the eigenvalues, each entry right to `rtol` of its size, or a warning.
+    def allowed(self, values: np.ndarray) -> np.ndarray:
+        return self.rtol * np.clip(self.sizes(values), sys.float_info.min, sys.float_info.max)
 
-    `compute` gives those of a call as `row_by_row` does, and `exactly` those of one series. Rows with a
-    small `bound` on their error are left alone.
-    """
-    known, errors, is_noisy = compute(call), np.zeros(call.size), has_noise(call)
-    if not is_noisy.any():
+    def distance(self, new: np.ndarray, old: np.ndarray) -> float:
+        return (np.abs(_difference(new, old)) / self.allowed(new[None])).max() * self.rtol
+
+    def of(self, call: Call, failures: dict[int, Exception]) -> np.ndarray:
+        """NaN in the rows that are among the `failures`, or join them."""
+        known, is_noisy = self.in_bulk(call), has_noise(call)
+        known[list(failures)] = math.nan
+        stop = threading.Event()
+
+        def fill(row: int) -> None:
+            try:
+                if row not in failures and not stop.is_set():
+                    known[row] = self.exactly(call.series(row))
+            except (ValueError, ConvergenceError) as error:
+                failures[row] = error.with_traceback(None)
+                if call.options.on_error == "raise" and not (is_noisy[row] and isinstance(error, ValueError)):
+                    stop.set()
+
+        threads.spread(fill, np.flatnonzero(np.isnan(known).any(axis=1)).tolist(), call.options.workers)
         return known
 
-    def scale(values: np.ndarray) -> np.ndarray:
-        return np.clip(sizes(values), sys.float_info.min, sys.float_info.max)
 
-    def difference(new: np.ndarray, old: np.ndarray) -> np.ndarray:
-        return np.where(new == old, 0, new - old)  # overflows are equal
+def _difference(new: np.ndarray, old: np.ndarray) -> np.ndarray:
+    return np.where(new == old, 0, new - old)  # overflows are equal
+
+
+@quiet
+def corrected(
+    call: Call, quantity: Quantity, bound: np.ndarray, failures: dict[int, Exception] | None = None
+) -> np.ndarray:
+    """The quantity for each row, right or with a warning. Rows with a small `bound` on their error are left alone.
+
+    The first failure is raised, unless there are `failures` for it to join.
+    """
+    failed = {} if failures is None else failures
+    before, errors, is_noisy = set(failed), np.zeros(call.size), has_noise(call)
+    known = quantity.of(call, failed)
+
+    def change(probe: Call, chosen: np.ndarray) -> np.ndarray:
+        return _difference(quantity.of(probe, {}), known[chosen])
 
     def correct(chosen: np.ndarray) -> None:
-        found = measure(
-            call,
-            chosen,
-            lambda probe, rows: difference(compute(probe), known[rows]),
-            rtol * scale(known[chosen]),
-        )
+        found = measure(call, chosen, change, quantity.allowed(known[chosen]))
         known[chosen] += found.correction
-        errors[chosen] = (found.error / scale(known[chosen])).max(axis=1)
+        errors[chosen] = (found.error / quantity.allowed(known[chosen])).max(axis=1) * quantity.rtol
         # A probe moves one of several zeros, which leaves a product of two at 0.
-        errors[chosen[~known[chosen].any(axis=1)]] = math.inf
+        errors[chosen[~known[chosen].any(axis=1) & (call.x[chosen] == 0).any(axis=1)]] = math.inf
 
-    def distance(new: np.ndarray, old: np.ndarray) -> float:
-        return (np.abs(difference(new, old)) / scale(new[None])).max()
+    def again(row: int, rough: np.ndarray | None) -> None:
+        known[row] = settle(
+            call, row, lambda exact, bits: quantity.exactly(exact.series(bits)), quantity.distance, rough
+        )
 
-    is_failed = np.isnan(known).any(axis=1)
-    in_pieces(call, np.flatnonzero(is_noisy & ~(bound <= rtol / 2) & ~is_failed), correct)
+    for row in sorted(failed.keys() - before):  # rounding may have made a pole
+        with contextlib.suppress(ValueError, ConvergenceError):
+            if is_noisy[row] and isinstance(failed[row], ValueError):
+                again(row, None)
+                del failed[row]
+                is_noisy[row] = False
+        if row in failed and call.options.on_error == "raise":
+            if failures is None:
+                raise type(failed[row])(f"{failed[row]}{call.position(row)}")
+            return known
+    if not (is_open := is_noisy & ~(bound <= quantity.rtol / 2) & ~np.isnan(known).any(axis=1)).any():
+        return known
+    in_pieces(call, np.flatnonzero(is_open), correct)
     short = []
-    for row in np.flatnonzero(is_failed | ~(errors <= rtol / 2)).tolist():
+    for row in np.flatnonzero(~(errors <= quantity.rtol / 2)).tolist():
         try:
-            rough = None if is_failed[row] else known[row]
-            known[row] = settle(call, row, lambda exact, bits: exactly(exact.series(bits)), distance, rough)
+            again(row, known[row])
         except (ValueError, ConvergenceError) as error:
-            if is_failed[row] or isinstance(error, ValueError):
-                raise type(error)(f"{error}{call.position(row)}") from None
             short.append(f"{call.position(row)}, but {errors[row]:.1g}, because {REASON}, and {error}")
     if short:
         more = f" The same holds for {len(short) - 1} more of the batch." if len(short) > 1 else ""
-        report.warn(f"the relative error is not below {rtol:g}{short[0]}.{more}", AccuracyWarning)
-    with np.errstate(all="ignore"):
-        widen(call, known.imag, rtol * scale(known))
+        report.warn(f"the relative error is not below {quantity.rtol:g}{short[0]}.{more}", AccuracyWarning)
+    widen(call, known.imag, quantity.allowed(known))
     return known

@@ -18,16 +18,21 @@ PIECE = 2**13  # rows, so that what is copied stays in the cache
 
 def tabulate(call: Call, wanted: Sequence[int], tried: np.ndarray | None = None) -> Table:
     """A table with at least the columns that are `wanted`. `tried` is what the batch forms gave, if they have run."""
-    table, workers = Table(call, wanted), call.options.workers
-    if tried is None:
-        threads.spread(lambda piece: _in_bulk(call, table, piece), _pieces(call), workers)
-    else:
+    table = in_bulk(call, wanted) if tried is None else Table(call, wanted)
+    if tried is not None:
         table.put(slice(None), tried.T)
     left = np.flatnonzero(table.columns[rows.STATUS] <= 0)
     if len(left):
         if call.x.dtype != object:  # report bad input before time goes into hard rows
             left = left[np.argsort(np.isfinite(call.x[left]).all(axis=1), kind="stable")]
-        threads.spread(lambda row: _singly(call, table, row), left.tolist(), workers)
+        threads.spread(lambda row: _singly(call, table, row), left.tolist(), call.options.workers)
+    return table
+
+
+def in_bulk(call: Call, wanted: Sequence[int]) -> Table:
+    """A table of what the batch forms give. The other rows have a status of 0 or less."""
+    table = Table(call, wanted)
+    threads.spread(lambda piece: _in_bulk(call, table, piece), _pieces(call), call.options.workers)
     return table
 
 

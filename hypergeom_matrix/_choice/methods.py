@@ -34,6 +34,7 @@ def selected(option: str, kind: Kind, gradient: bool = False) -> tuple[Method, .
         for method in METHODS
         if (method.is_exact if option == "auto" else option in (method.option, method.name))
         and (method.gives_gradient or not gradient)
+        and (method.sees_partitions or not kind.is_confined)
         and not method.obstacle(kind)
     )
 

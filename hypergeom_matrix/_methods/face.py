@@ -30,10 +30,12 @@ class Kind(NamedTuple):
     alpha: float | Fraction
     has_y: bool
     degree: int | None
+    is_confined: bool = False  # to the partitions inside a diagram
 
     @classmethod
     def of(cls, series: Series) -> "Kind":
-        return cls(len(series.upper), len(series.lower), series.alpha, series.y is not None, series.degree)
+        p, q = len(series.upper), len(series.lower)
+        return cls(p, q, series.alpha, series.y is not None, series.degree, bool(series.within))
 
 
 class Request(NamedTuple):
@@ -94,6 +96,7 @@ class Method:
     is_exact = True  # if not, it runs only when it is asked for, or when all else has failed
     gives_gradient = False
     gives_terms = False
+    sees_partitions = False
     #: Whether its error falls in step with the unit of roundoff, so that a short run can vouch for a long one.
     is_linear = True
     runs_on_fractions = False

@@ -91,8 +91,13 @@ class Series:
 
     @cached_property
     def _corners(self) -> list[tuple[int, int]]:
-        """The cells that no partition with a nonzero term holds, since an upper symbol vanishes there."""
-        return [cell for a in self.upper if (cell := first_zero(a, self.k, self.rank))]
+        """The cells that no partition with a nonzero term holds, since an upper symbol vanishes there.
+
+        Those just outside `within` are among them.
+        """
+        edge = (*self.within, 0)[: self.rank] if self.within else ()
+        outside = [(i, j) for i, j in enumerate(edge) if not i or j < edge[i - 1]]
+        return outside + [cell for a in self.upper if (cell := first_zero(a, self.k, self.rank))]
 
     @cached_property
     def height(self) -> int:
@@ -103,7 +108,7 @@ class Series:
     @cached_property
     def shape(self) -> tuple[int, ...]:
         """The diagram that holds every partition with a nonzero term."""
-        return self.within or tuple(map(self._length_of_row, range(self.height)))
+        return tuple(map(self._length_of_row, range(self.height)))
 
     def _length_of_row(self, row: int) -> int:
         return min((j for i, j in self._corners if i <= row), default=ENDLESS)
@@ -116,7 +121,7 @@ class Series:
 
     @cached_property
     def is_polynomial(self) -> bool:
-        return not self.rank or any(first_zero(a, self.k, 1) for a in self.upper)
+        return not self.rank or bool(self.within) or any(first_zero(a, self.k, 1) for a in self.upper)
 
     @cached_property
     def last(self) -> int | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from .._calls.annotations import Real
-from .._calls.call import read_alpha
+from .._calls.call import partition, read_alpha
 from .._methods.jack.polynomial import check_cost, rough_count
 from .._series.series import exact_alpha
 from . import _partitions
@@ -38,7 +38,7 @@ def jack_coefficients(
     >>> hm.jack_coefficients((2,))
     {(2,): Fraction(1, 1), (1, 1): Fraction(2, 3)}
     """
-    kappa, alpha = _partitions.read(kappa), exact_alpha(read_alpha(alpha))
+    kappa, alpha = partition(kappa), exact_alpha(read_alpha(alpha))
     _partitions.check_normalization(normalization)
     k, longest = sum(kappa), max(kappa, default=0)
     check_cost(1e4 * min(k, 10**100))

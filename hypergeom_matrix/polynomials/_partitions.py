@@ -1,8 +1,7 @@
 """Partitions and their hooks."""
 
-import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Literal
 
@@ -54,19 +53,6 @@ def bounded(k: int, longest: int, rows: int) -> Iterator[Partition]:
                 break
         else:
             return
-
-
-def read(kappa: Sequence[int]) -> Partition:
-    """A user's partition, without its trailing zeros."""
-    try:
-        parts = [natural(part, "each part of the partition kappa") for part in kappa]
-    except TypeError:
-        raise ValueError(
-            f"the partition kappa must be a sequence of integers, such as (3, 1); got {kappa!r}"
-        ) from None
-    if any(first < second for first, second in itertools.pairwise(parts)):
-        raise ValueError(f"the parts of the partition kappa must be non-increasing; got {kappa!r:.80}")
-    return tuple(part for part in parts if part)
 
 
 def check_normalization(normalization: Normalization) -> None:

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from .._calls.annotations import Parameter, Real, Values
-from .._calls.call import read_alpha
+from .._calls.call import partition, read_alpha
 from .._calls.report import warn
 from .._methods.jack.polynomial import check_cost
 from .._numbers.arrays import as_inexact, as_numbers
@@ -41,7 +41,7 @@ def pochhammer(a: Parameter, kappa: Sequence[int], alpha: Real = 2) -> Values:
     >>> print(hm.pochhammer(3, (2, 1)))
     30.0
     """
-    parts, alpha = _partitions.read(kappa), exact_alpha(read_alpha(alpha))
+    parts, alpha = partition(kappa), exact_alpha(read_alpha(alpha))
     if isinstance(a, Fraction):
         check_cost(float(min(sum(parts), 10**100)) ** 2 * 50)
         return _exactly(a, parts, 1 / alpha)

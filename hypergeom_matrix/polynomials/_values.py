@@ -10,7 +10,7 @@ import numpy as np
 
 from .._calls import bounds, sensitivity
 from .._calls.annotations import Argument, Real, Values
-from .._calls.call import Call, Options
+from .._calls.call import Call, Options, partition
 from .._calls.report import warn
 from .._methods.jack import polynomial
 from .._series.series import Series, exact_series
@@ -75,7 +75,7 @@ def jack(kappa: Sequence[int], x: Argument, alpha: Real = 2, normalization: Norm
     >>> hm.jack((2, 1), hm.Spectrum([[1, 2], [1, 3]]), alpha=1, normalization="P").round(12)
     array([ 6., 12.])
     """
-    kappa = _partitions.read(kappa)
+    kappa = partition(kappa)
     _partitions.check_normalization(normalization)
     call = Call((), (), x, None, Options(alpha).checked())
     values = _values(call, kappa, normalization)
@@ -99,11 +99,11 @@ def _values(call: Call, kappa: Partition, normalization: Normalization) -> np.nd
         series = replace(series, degree=shell.degree, within=kappa).grouped()
         return np.array([polynomial.exactly(series, factor()) if 0 < len(kappa) <= series.n else not kappa])
 
-    def compute(part: Call) -> np.ndarray:
+    def in_bulk(part: Call) -> np.ndarray:
         values = np.full((part.size, 1), math.nan, complex)
         if part.x.dtype != object and part.counts.ndim == 1 and not is_constant:
             values[:, 0] = polynomial.in_bulk(shell, part.x, part.counts, factor())
-        return sensitivity.row_by_row(part, values, exactly)
+        return values
 
     bound = np.zeros(call.size) if is_constant else bounds.of_polynomials(call, sum(kappa), len(kappa))
-    return sensitivity.corrected(call, compute, exactly, np.abs, polynomial.RTOL, bound)
+    return sensitivity.corrected(call, sensitivity.Quantity(in_bulk, exactly, np.abs, polynomial.RTOL), bound)

@@ -40,7 +40,7 @@ def rough_count(k: int, longest: int) -> float:
 def in_bulk(shell: Series, x: np.ndarray, counts: np.ndarray, factor: Fraction) -> np.ndarray:
     """`factor` times the term, at rows of eigenvalues. NaN for those that need more digits or range."""
     values = np.full(len(x), math.nan, x.dtype)
-    if len(shell.shape) <= counts.sum() <= MOST_VARIABLES:
+    if len(shell.within) <= counts.sum() <= MOST_VARIABLES:
         x = np.repeat(x, counts, axis=1)
         for words in (1, 2):
             if len(left := np.flatnonzero(np.isnan(values))):
@@ -57,13 +57,13 @@ def _roundings(series: Series) -> float:
 def _compiled(shell: Series, x: np.ndarray, factor: Fraction, words: int) -> np.ndarray:
     (count, n), k, values, allowed = (
         x.shape,
-        sum(shell.shape),
+        sum(shell.within),
         np.full(len(x), np.nan, x.dtype),
         current.get(),
     )
     series, effort = (
         replace(shell, x=(Fraction(1),), counts=(n,)),
-        single.cost_of(shell.shape, n, ONE_ARGUMENT, k),
+        single.cost_of(shell.within, n, ONE_ARGUMENT, k),
     )
     arithmetic = arithmetic_for(words, x.dtype == complex, count, effort)
     (work, memory), rounding = (

@@ -1,0 +1,173 @@
+"""The derivatives of log F in the parameters, from values at other parameters, so that every method serves.
+
+A batch takes steps of falling length, and extrapolates to none. Where all is real the steps are imaginary,
+which cancels nothing. They are long enough to see the terms that come back when a parameter that ended the
+series moves. What is left takes one short step in many digits.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from .._choice.methods import is_exact
+from .._choice.solve import solve
+from .._methods import rows
+from .._numbers.exact import Exact, modulus
+from .._numbers.limits import WAY_OUT, Budget, quiet
+from .._series.series import Series
+from ..result import ConvergenceError
+from . import element, sensitivity, tabulation
+from .call import Call
+from .table import Table
+
+_COLUMNS = rows.VALUE, rows.LOG_ABS, rows.SIGN, rows.ERROR
+_MOST_STEPS = 9
+
+
+class _Steps(NamedTuple):
+    first: float
+    ratio: float
+    is_imaginary: bool
+
+
+_IMAGINARY, _REAL = _Steps(2.0**-8, 1 / 2, True), _Steps(2.0**-3, 2 / 3, False)
+
+
+@quiet
+def of(call: Call, table: Table, chosen: Sequence[int]) -> np.ndarray:
+    """A column for each of the `chosen` parameters. The rows that fail are NaN, and join the table's failures."""
+    options = call.options
+    if not is_exact(options.method):
+        raise ValueError(f'the gradient in the parameters needs an exact method, not "{options.method}"')
+    digits = 0.5 - math.log10(max(options.rtol, 1e-16))
+
+    def exactly(series: Series) -> np.ndarray:
+        return np.array(_exactly(series.grouped(), chosen, options.method, digits))
+
+    def sizes(slopes: np.ndarray) -> np.ndarray:
+        return np.maximum(np.abs(slopes), 1)
+
+    if not chosen or (table.failures and options.on_error == "raise"):
+        return np.zeros((call.size, len(chosen)), complex)
+    return sensitivity.corrected(
+        call,
+        sensitivity.Quantity(lambda part: _in_bulk(part, chosen), exactly, sizes, max(options.rtol, 1e-15)),
+        np.full(call.size, math.inf),
+        table.failures,
+    )
+
+
+def _in_bulk(call: Call, chosen: Sequence[int]) -> np.ndarray:
+    """NaN where the batch forms do not reach `rtol`."""
+    slopes = np.full((call.size, len(chosen)), math.nan, complex)
+    numbers = [np.asarray(value) for value in (call.x, call.y, *call.parameters) if value is not None]
+    if any(value.dtype == object for value in numbers):
+        return slopes
+    is_real, is_open = np.ones(call.size, bool), np.ones(call.size, bool)
+    for value in numbers:
+        is_real &= ~value.imag.any(axis=1) if value.ndim == 2 else value.imag == 0
+    for column, j in enumerate(chosen):
+        for steps, is_fit in ((_IMAGINARY, is_real), (_REAL, True)):
+            if len(some := np.flatnonzero(is_open & is_fit & np.isnan(slopes[:, column]))):
+                slopes[some, column] = _extrapolated(call, some, j, steps)
+        is_open &= ~np.isnan(slopes[:, column])
+    return slopes
+
+
+def _extrapolated(call: Call, some: np.ndarray, j: int, steps: _Steps) -> np.ndarray:
+    """Neville's scheme in h², for each row until two entries agree."""
+    found, rtol = np.full(len(some), math.nan, complex), call.options.rtol
+    # The step must be far shorter than the way to a pole, which would not show otherwise if it is weak.
+    room = 1.0 if j < call.p else np.clip(_to_pole(call, call.parameters[j]), 0, 1)
+    active, line = np.arange(len(some)), np.zeros((0, len(some)), complex)
+    for k in range(_MOST_STEPS):
+        h = steps.first * steps.ratio**k * room
+        quotient, noise, log_abs = _quotient(call, some[active], j, h, steps.is_imaginary)
+        new = [quotient]
+        for order, old in enumerate(line, 1):
+            new.append(new[-1] + (new[-1] - old) / (steps.ratio ** (-2 * order) - 1))
+        allowed = rows.tolerance(rtol, log_abs) * np.maximum(1, np.abs(new[-1]))
+        is_done = np.abs(new[-1] - line[-1]) + noise <= allowed if k > 1 else np.zeros(len(active), bool)
+        found[active[is_done]] = new[-1][is_done]
+        is_kept = ~is_done & (noise < allowed) & np.isfinite(quotient)
+        active, line = active[is_kept], np.array(new)[:, is_kept]
+        if not len(active):
+            break
+    return found
+
+
+def _to_pole(call: Call, b: np.ndarray) -> np.ndarray:
+    """No more than the distance of a lower parameter from the nearest i/α − j."""
+    n, alpha = call.counts.sum(axis=-1).max(initial=1), float(call.options.alpha)
+    if np.all((above := np.real(b) - (n - 1) / alpha) > 0) or n > 1000:
+        return np.maximum(above, np.abs(np.imag(b)))
+    shifted = np.asarray(b)[..., None] - np.arange(n) / alpha
+    return np.abs(shifted - np.minimum(np.round(shifted.real), 0)).min(axis=-1)
+
+
+def _quotient(
+    call: Call, some: np.ndarray, j: int, h: np.ndarray | float, is_imaginary: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A central difference of log F, the noise that it brings into an extrapolation, and log|F|."""
+    rtol = call.options.rtol
+
+    def at(value: np.ndarray) -> dict[int, np.ndarray]:
+        parameters = [*call.parameters[:j], value, *call.parameters[j + 1 :]]
+        part = call.part(some, call.x[some], None if call.y is None else call.y[some], parameters)
+        part.options = part.options._replace(gradient=False, rtol=min(rtol / 4, 1e-12))
+        columns = tabulation.in_bulk(part, _COLUMNS).columns
+        columns[rows.LOG_ABS][columns[rows.STATUS] <= 0] = math.nan
+        return columns
+
+    def of_rows(value: np.ndarray | float) -> np.ndarray:
+        return np.broadcast_to(value, call.size)[some]
+
+    a = call.parameters[j]
+    if is_imaginary:
+        after = at(a + 1j * h)
+        sign, h = after[rows.SIGN], of_rows(h)
+        turn = np.arctan(sign.imag / sign.real) + 0 * after[rows.LOG_ABS]
+        # The batch forms cut a series off four digits below `rtol`.
+        return turn / h + 0j, 3e-5 * min(rtol, 4e-12) / h, after[rows.LOG_ABS]
+    after, before, h = at(a + h), at(a - h), of_rows(np.real((a + h) - (a - h)))
+    change = after[rows.LOG_ABS] - before[rows.LOG_ABS] + 1j * np.angle(after[rows.SIGN] / before[rows.SIGN])
+    is_in_range = np.abs(after[rows.LOG_ABS]) + np.abs(change) < 700  # then the values have more digits
+    change = np.where(is_in_range, np.log(after[rows.VALUE] / before[rows.VALUE] + 0j), change)
+    # Their errors err high, by more than the extrapolation magnifies them.
+    noise = (after[rows.ERROR] + before[rows.ERROR]) / 4 + ~is_in_range * 2.0**-52 * np.abs(
+        after[rows.LOG_ABS]
+    )
+    return change / h, noise / h, after[rows.LOG_ABS]
+
+
+def _exactly(series: Series, chosen: Sequence[int], method: str, digits: float) -> list[complex]:
+    p, parameters, budget = len(series.upper), series.upper + series.lower, Budget()
+    centre, obstacle = solve(series, method, digits, budget)
+    slopes = []
+    for j in chosen:
+
+        def moved(step: Exact, j: int = j) -> Series:
+            changed = (*parameters[:j], parameters[j] + step, *parameters[j + 1 :])
+            return replace(series, upper=changed[:p], lower=changed[p:])
+
+        # A pole that the sum never reaches is no obstacle.
+        shifted = [parameters[j] - i * series.k for i in range(series.height if j >= p else 0)]
+        gaps = [z - min(0, round(z.real)) for z in shifted]
+        room = min([Fraction(1), *(abs(z.real) + abs(z.imag) for z in gaps if z and modulus(z) < 1)])
+        try:
+            slope = (
+                None
+                if obstacle or centre is None
+                else element.difference(moved, room, centre.value, method, digits, budget)
+            )
+        except ValueError as error:
+            name = f"upper parameter {j}" if j < p else f"lower parameter {j - p}"
+            raise ValueError(f"there is no derivative in the {name}, since beside it {error}") from None
+        if slope is None:
+            raise ConvergenceError(f"the gradient in the parameters is beyond the limits; {WAY_OUT}")
+        slopes.append(complex(slope))
+    return slopes
