@@ -6,7 +6,8 @@ from ..._numbers.multiword import quickest
 from ..._series.forms import Form
 from ..._series.series import Series
 from ..face import Cost, Kind, Method, Plan, Request, Sum
-from . import single
+from ..task import Task
+from . import batch, single
 
 
 class Pfaffian(Method):
@@ -49,3 +50,9 @@ class Pfaffian(Method):
 
     def evaluate(self, series: Series, arithmetic: Arithmetic, request: Request, budget: Budget) -> Sum:
         return single.evaluate(single.Problem(series, request), arithmetic, budget)
+
+    def batch_cost(self, task: Task, rival: float) -> float:
+        return batch.cost(task, rival)
+
+    def solve_batch(self, task: Task) -> None:
+        batch.solve(task)

@@ -1,7 +1,8 @@
 """The ratios F_k / F_{k+2} along one diagonal, in the symbols of docs/methods/pfaffian.md.
 
 No step divides by γ, by an eigenvalue or by a difference of two, so zeros and ties need no care. The ratios of
-several pairs of rows may share a slot, which takes their product as a mantissa and an exponent.
+several pairs of rows may share a slot, which takes their product as a mantissa and an exponent. J and D come
+multiplied by a scale s, and the eigenvalues divided by it, which changes nothing but every rounding.
 """
 
 from typing import Any
@@ -11,8 +12,8 @@ from ..._numbers.ops import below, exponent_of, fma, larger, pow2, size, views, 
 
 #: The vectors in the scratch space of `eliminate`, each with an entry for each distinct eigenvalue.
 VECTORS = 9
-#: The places of its constants: c and n/2 − c in two parts each, σ′(0), the unit of roundoff, and 1/2.
-C, REACH, SLOPE, UNIT, HALF = 0, 2, 4, 5, 6
+#: The places of its constants: c and n/2 − c in two parts each, the unit of roundoff, s, σ′(0) s² and 1 / 2s.
+C, REACH, UNIT, SCALE, SLOPE, HALF = 0, 2, 4, 5, 6, 7
 
 
 @generic
@@ -31,7 +32,7 @@ def coefficients(given: Any, out: Any, p: int, first: int, stop: int, pad: int) 
 
 
 @generic
-def _multiply_into(ratio: Any, exponent: Any, slot: int, factor: Any) -> None:
+def multiply_into(ratio: Any, exponent: Any, slot: int, factor: Any) -> None:
     product = ratio[slot] * factor
     shift = exponent_of(size(product))
     ratio[slot] = product * pow2(-shift)
@@ -60,7 +61,7 @@ def christoffel(jacobi: Any, ratios: Any, steps: Any, sizes: Any, first: int, st
             inverse = 1 / d
             pair = (k - pad) >> 1
             if (k - pad) & 1 == 0 and 0 <= pair < pairs:
-                _multiply_into(ratio, exponent, slot_of[pair], d)
+                multiply_into(ratio, exponent, slot_of[pair], d)
                 if pair == pairs - 1:
                     last[m] = d
             if k > top:
@@ -104,11 +105,11 @@ def eliminate(jacobi: Any, ratios: Any, state: Any, slopes: Any, sizes: Any, fir
     constants, omega, M, inverse, tau, rho, p, q, a, e, w, R = views(state)
     weights, gradient = views(slopes)
     groups, pad, pairs, sets, target = sizes
-    last_row = groups * (groups - 1) // 2
+    last_row, s = groups * (groups - 1) // 2, constants[SCALE]
     for pair in range(stop - 1, first - 1, -1):
         k = 2 * pair
         beta_1, gamma_1, gamma_2 = beta[pad + k + 1], gamma[pad + k + 1], gamma[pad + k + 2]
-        kappa = constants[REACH] - (k + 1) + constants[REACH + 1]  # n/2 − z − 1
+        kappa = s * (constants[REACH] - (k + 1) + constants[REACH + 1])  # n/2 − z − 1
         entry = zero(x) + kappa
         for i in range(groups):
             later = x[i] * inverse[i]  # ρ of row k + 2
@@ -126,9 +127,9 @@ def eliminate(jacobi: Any, ratios: Any, state: Any, slopes: Any, sizes: Any, fir
             p[i] = w[i] * later
             tau[i] = rho[i] * later
             inverse[i] = 1 / (1 - x[i] * (beta[pad + k] + tail))
-            for s in range(sets if pair < pairs else 0):
-                share = constants[HALF] * weights[slot_of[pair] * sets + s]
-                gradient[s * groups + i] -= share * fma(even, R[i], odd * R_odd)
+            for j in range(sets if pair < pairs else 0):
+                share = constants[HALF] * weights[slot_of[pair] * sets + j]
+                gradient[j * groups + i] -= share * fma(even, R[i], odd * R_odd)
         start = 0
         for i in range(groups):  # a = pᵀM and e = qᵀM
             p_i, q_i, a_i, e_i = p[i], q[i], zero(x), zero(x)
@@ -139,7 +140,7 @@ def eliminate(jacobi: Any, ratios: Any, state: Any, slopes: Any, sizes: Any, fir
                 a_i = fma(M_ij, p[j], a_i)
                 e_i = fma(M_ij, q[j], e_i)
             a[i] = -a_i
-            e[i] = (kappa - 1) * M[last_row + i] - e_i
+            e[i] = (kappa - s) * M[last_row + i] - e_i
             start += i
         coupling = zero(x)
         for i in range(groups):
@@ -156,15 +157,14 @@ def eliminate(jacobi: Any, ratios: Any, state: Any, slopes: Any, sizes: Any, fir
                 M[start + j] = fma(scale * tau[j], M[start + j], fma(a_i, e[j], e_i * a[j]))
             start += i
         if pair < pairs:
-            _multiply_into(
-                ratio, exponent, slot_of[pair], -pivot / (constants[C] + (k + 1) + constants[C + 1])
-            )
+            plain = -s * (constants[C] + (k + 1) + constants[C + 1])  # the pivot at X = 0
+            multiply_into(ratio, exponent, slot_of[pair], pivot / plain)
         if sets and pair == target:
             # (κ + 1) β of row k, by the commutator [D, J]: β itself can have a pole that the function lacks.
-            product = constants[SLOPE] + beta_1 * (entry - 1)
+            product = constants[SLOPE] + beta_1 * (entry - s)
             for i in range(groups):
                 product += gamma_2 * p[i] - w[i] * chi[k * groups + i]
-            _add_local_term((x, omega, M, R, chi, gradient, constants), kappa + 1, product, k, groups, sets)
+            _add_local_term((x, omega, M, R, chi, gradient, constants), kappa + s, product, k, groups, sets)
 
 
 @generic
@@ -185,5 +185,5 @@ def _add_local_term(arrays: Any, kappa: Any, product: Any, k: int, groups: int, 
             if j != i:
                 M_ij = M[i * (i - 1) // 2 + j] if j < i else -M[j * (j - 1) // 2 + i]
                 total += _over(M_ij * omega[j] * R[j] * (chi[k * groups + j] - chi_i), x[j] - x[i], least)
-        for s in range(sets):
-            gradient[s * groups + i] -= constants[HALF] * R[i] * total
+        for j in range(sets):
+            gradient[j * groups + i] -= constants[HALF] * R[i] * total

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -68,6 +68,14 @@ class Leg(NamedTuple):
 
     def meets_pole(self, n: int) -> bool:
         return is_whole(2 * self.start.c) and 2 * self.start.c.real <= (n - 1 if self.sign > 0 else 0)
+
+    def slots(self) -> np.ndarray:
+        """For each pair that is read, the node that it comes before."""
+        return np.searchsorted(self.nodes, np.arange(self.pairs), "right")
+
+    def more_rows(self, rows: Any) -> Any:
+        """Enough more than `rows` for a comparison to show what those leave out."""
+        return rows if self.ends else rows + 2 * np.ceil(2 + (rows - 2 * self.pairs) / 20)
 
     def weights(self) -> list[list[Long]]:
         """For each of WINDOWS, those of the sums between one node and the next."""

@@ -125,25 +125,23 @@ def _run(
     budget: Budget,
     again: bool,
 ) -> _Pass | None:
-    """The eigenvalues are nudged, each pass its own way, which also keeps a pivot from being exactly 0."""
+    """Each pass nudges the eigenvalues its own way, so that no pivot is exactly 0, and c if there is a pole."""
     ctx, series, wanted = context(), problem.series, problem.digits + _SPARE_DIGITS
     direction = Fraction(-5, 8) if again else Fraction(1)
-    unseen = min(wanted + (arithmetic.digits - wanted) / 4, arithmetic.digits - 1.5)
-    scale = 1 + direction / 2 ** round(unseen * math.log2(10))
+    unseen = wanted + (arithmetic.digits - wanted) / 4
+    nudge = 1 + direction / 2 ** round(unseen * math.log2(10))
     if problem.meets_pole:
         way = way.nudged(direction / 2 ** round(max(wanted, arithmetic.digits / 6) * math.log2(10)))
     order = np.argsort(np.abs(problem.x), kind="stable").tolist()  # small ones first lose the fewest digits
-    x, counts = [series.x[g] * scale for g in order], [int(series.counts[g]) for g in order]
+    x, counts = [series.x[g] * nudge for g in order], [int(series.counts[g]) for g in order]
     base, slopes = _at_anchor(problem, x, counts)
     logs, is_settled = [base] * len(WINDOWS), True
     gradient = arithmetic.zeros(len(WINDOWS) * len(x))
     for leg, sets, count in zip(way.legs, weights, rows, strict=True):
         if not (leg.pairs or problem.gradient):
             continue
-        if again and not leg.ends:
-            count += 2 * math.ceil(2 + (count - 2 * leg.pairs) / 20)
-        elimination = _Elimination(leg, x, counts, int(count), arithmetic)
-        if not elimination.run(sets * problem.gradient, gradient, budget):
+        elimination = _Elimination(leg, x, counts, int(leg.more_rows(count) if again else count), arithmetic)
+        if not elimination.run(inputs.SCALES[0 if again else 2], sets * problem.gradient, gradient, budget):
             return None
         ratios, is_clear = elimination.logarithms()
         if not all(map(ctx.isfinite, ratios)):
@@ -175,29 +173,28 @@ class _Elimination:
         self.ratio, self.exponent = arithmetic.ones(len(leg.nodes)), arithmetic.sizes.zeros(len(leg.nodes))
         self.last = arithmetic.zeros(sum(counts))
 
-    def run(self, weights: list[list[Long]], gradient: Any, budget: Budget) -> bool:
+    def run(self, s: Fraction, weights: list[list[Long]], gradient: Any, budget: Budget) -> bool:
         """Whether it got to the end. With `weights`, it adds to the gradient."""
-        for work in self._slices(weights, gradient):
+        for work in self._slices(s, weights, gradient):
             budget.work -= work
             if budget.work == -math.inf:
                 return False
         return True
 
-    def _slices(self, weights: list[list[Long]], gradient: Any) -> Iterator[float]:
+    def _slices(self, s: Fraction, weights: list[list[Long]], gradient: Any) -> Iterator[float]:
         leg, x, rows, arithmetic = self.leg, self.x, self.rows, self.arithmetic
         groups, n, pad = len(x), len(self.last), inputs.pad(len(self.last))
         jacobi = (
-            arithmetic.array(x),
-            *inputs.jacobi_matrix(leg, n, rows, arithmetic),
+            arithmetic.array([v / s for v in x]),
+            *inputs.jacobi_matrix(leg, n, rows, arithmetic, s),
             arithmetic.zeros(rows * groups),
         )
-        slot_of = arithmetic.indices(np.searchsorted(leg.nodes, np.arange(leg.pairs), "right"))
-        ratios = self.ratio, self.exponent, slot_of
+        ratios = self.ratio, self.exponent, arithmetic.indices(leg.slots())
         steps = arithmetic.indices(np.repeat(np.arange(groups), self.counts)), self.last
         slope = len(leg.start.upper) // 2
         state = (
-            inputs.constants(leg, n, arithmetic),
-            arithmetic.array([(slope * v - 1) * Fraction(m, 2) for v, m in zip(x, self.counts, strict=True)]),
+            inputs.constants(leg, n, arithmetic, s),
+            arithmetic.array([(slope * v - 1) * (s * m / 2) for v, m in zip(x, self.counts, strict=True)]),
             arithmetic.zeros(groups * (groups + 1) // 2),
             arithmetic.ones(groups),
             *(arithmetic.zeros(groups) for _ in range(kernel.VECTORS - 1)),

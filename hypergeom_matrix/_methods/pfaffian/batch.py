@@ -1,0 +1,220 @@
+"""Real arguments with one set of parameters: in doubles, and then in double-doubles for the rows that need them.
+
+Each argument fills several vector lanes. The first gives the value. The others stop at an earlier row and round
+otherwise, and their distance from it is the error.
+"""
+
+import functools
+import math
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._numbers.arithmetic import UNIT, Compiled, compiled
+from ..._numbers.exact import context, exact, to_float
+from ..._numbers.limits import SLICE, current, is_interrupted
+from .. import rows
+from ..task import Task
+from . import batch_kernel, inputs, kernel
+from .route import WINDOWS, Leg, Point, Route, choose_side, elementary, route, steps_a_row
+
+COPIES = len(inputs.SCALES)
+_SAFETY = 10  # on the largest distance, which can be small by chance
+_WORTH_A_LOOK = 2e4  # the work of a rival, below which it is as quick and needs no other kernel
+_LARGEST = 1e6  # parameter
+_MOST_WORK = 1e9  # for one block: the kernel cannot be interrupted inside it
+_PIECE = 1024  # rows
+_NUDGE = Fraction(1, 2**90)
+
+
+def cost(task: Task, rival: float) -> float:
+    if rival < _WORTH_A_LOOK:
+        return math.inf
+    (c,), n, groups = task.lower, sum(task.counts), len(task.counts)
+    anchors = [s for a in task.upper for s in (a, c - a)]
+    is_pole = (2 * c) % 1 == 0 and 2 * c < n
+    if is_pole or not all(abs(s) <= _LARGEST for s in (c, *anchors)) or (task.extent is None and groups < 8):
+        return math.inf
+    if not anchors:
+        return COPIES * compiled(2).cost * (12 * n + 300) * steps_a_row(groups, n)
+    ending, least = [-s for s in anchors if s <= 0 and s % 1 == 0], min(anchors)
+    count = 2 * min(ending) if ending else 2 * abs(least) + (n + 50 if least % 1 == 0 else 3 * n + 250)
+    return COPIES * (count + n / 4) * steps_a_row(groups, n)
+
+
+class _Way(NamedTuple):
+    """A route, with what the kernel needs of it in double-doubles."""
+
+    route: Route
+    weights: list[np.ndarray]  # for each leg, by slot and window
+    power: Fraction  # see `elementary`
+
+
+@functools.lru_cache(64)
+def _way(upper: tuple[float, ...], c: float, n: int, digits: float, reach: float) -> _Way:
+    point, x = Point(tuple(map(Fraction, upper)), Fraction(c)), np.array([reach])
+    side = choose_side(point, x, n)
+    found = route(point, side, x, n, digits)
+    if any(
+        leg.meets_pole(n) for leg in found.legs
+    ):  # only 0/0, in the first row, where c is twice the anchor
+        found = found.nudged(_NUDGE)
+    with context().workdps(60):
+        weights = [
+            [exact(w) for each in zip(*leg.weights(), strict=True) for w in each] for leg in found.legs
+        ]
+    return _Way(found, list(map(compiled(2).array, weights)), elementary(point, side))
+
+
+@functools.lru_cache(64)
+def _jacobi(leg: Leg, n: int, count: int) -> tuple[Any, Any]:
+    return inputs.jacobi_matrix(leg, n, count, compiled(2), Fraction(1))
+
+
+@functools.lru_cache(64)
+def _constants(leg: Leg, n: int, arithmetic: Compiled) -> np.ndarray:
+    each = [inputs.constants(leg, n, arithmetic.scalar, s)["number"] for s in inputs.SCALES]
+    found = arithmetic.zeros(len(each[0]))
+    found["number"] = np.concatenate(each * (arithmetic.lanes // COPIES), axis=-1)
+    return found
+
+
+@functools.cache
+def _reciprocals() -> np.ndarray:
+    return compiled(2).array([Fraction(1, 2 * j + 1) for j in range(batch_kernel.TERMS)])
+
+
+def solve(task: Task) -> None:
+    n, size = sum(task.counts), np.abs(task.x).max(axis=1)
+    is_open = (size < 1e15) & (len(task.upper) < 2 or task.x.max(axis=1) < 1)
+    # Only the nodes of 0F1 depend on the argument, and those are shared by all within a factor of 2.
+    reach = np.zeros(len(size)) if task.upper else np.exp2(np.ceil(np.log2(np.fmax(size, n * n / 16))))
+    digits = max(-math.log10(task.rtol), 3) + task.has_gradient
+    for bound in np.unique(reach[is_open]).tolist():
+        way, chosen = (
+            _way(task.upper, task.lower[0], n, digits, bound),
+            np.flatnonzero(is_open & (reach == bound)),
+        )
+        for arithmetic in (compiled(1, False, 16), compiled(2, False, 8))[not task.upper :]:
+            if len(chosen) and way.route.legs:
+                aim = digits + 2 if arithmetic.words == 1 else min(digits + 12, arithmetic.digits)
+                chosen = _attempt(task, chosen, way, arithmetic, aim)
+
+
+def _attempt(task: Task, chosen: np.ndarray, way: _Way, arithmetic: Compiled, digits: float) -> np.ndarray:
+    """Solve those of the rows that it can, and return those that more digits might solve."""
+    n, groups, allowed, x = sum(task.counts), len(task.counts), current.get(), task.x[chosen]
+    ends = np.stack([x.min(axis=1), x.max(axis=1)])
+    cuts = np.array([leg.rows(ends, n, digits).max(axis=0) for leg in way.route.legs])
+    longest, work = 1.1 * cuts.max(axis=0) + n, COPIES * cuts.sum(axis=0) * steps_a_row(groups, n)
+    fits = work * compiled(arithmetic.words).cost <= min(allowed.work, task.work * arithmetic.words**3)
+    fits &= (work * arithmetic.cost <= _MOST_WORK) & (
+        (longest + groups / 2 + 20) * (groups + 2) * arithmetic.item_bytes <= allowed.memory
+    )
+    order = np.flatnonzero(fits)[np.argsort(work[fits], kind="stable")]
+    for start in range(0, len(order), _PIECE):
+        piece = order[start : start + _PIECE]
+        part = task.take(chosen[piece])
+        _solve_piece(part, way, cuts[:, piece], arithmetic)
+        task.put(chosen[piece], part)
+    tried = chosen[order]
+    return tried[task.status[tried] <= 0]
+
+
+def _in_lanes(values: np.ndarray, arithmetic: Compiled) -> np.ndarray:
+    """From a row of values for each lane to an array of numbers, block after block."""
+    lanes, width = arithmetic.lanes, values.shape[1]
+    array = arithmetic.zeros(values.size // lanes)
+    array["number"][:, 0, 0].reshape(-1, width, lanes)[:] = values.reshape(-1, lanes, width).transpose(
+        0, 2, 1
+    )
+    return array
+
+
+def _by_row(array: np.ndarray, width: int, word: int, count: int) -> np.ndarray:
+    """The reverse, for one word: by argument, copy and place."""
+    words = array["number"][:, 0, word]
+    return words.reshape(-1, width, words.shape[1]).transpose(0, 2, 1).reshape(-1, COPIES, width)[:count]
+
+
+def _solve_piece(task: Task, way: _Way, cuts: np.ndarray, arithmetic: Compiled) -> None:
+    (count, groups), n, lanes = task.x.shape, sum(task.counts), arithmetic.lanes
+    blocks, pad, windows = -(-count * COPIES // lanes), inputs.pad(n), len(WINDOWS)
+    source = np.minimum(np.arange(blocks * lanes) // COPIES, count - 1)
+    wide, sets = compiled(2, False, lanes), windows * task.has_gradient
+    xs, group_of = _in_lanes(task.x[source], arithmetic), np.repeat(np.arange(groups), task.counts)
+    out = (
+        wide.zeros(blocks * windows),
+        arithmetic.sizes.ones(blocks),
+        arithmetic.zeros(blocks * sets * groups),
+    )
+    power = way.power
+    for leg, weights, cut in zip(way.route.legs, way.weights, cuts, strict=True):
+        cut = cut[source]
+        cut[::COPIES] = leg.more_rows(cut[::COPIES])
+        rows_of, slots = cut.reshape(blocks, lanes).max(axis=1).astype(np.int64), len(leg.nodes)
+        most = int(rows_of.max())
+        shares = (
+            weights
+            if arithmetic.words == 2
+            else weights["number"][:, 0, 0].copy().view(compiled().dtype)[:, 0]
+        )
+        shared = (
+            *_jacobi(leg, n, 1 << most.bit_length()),
+            weights,
+            compiled(2).array([power]),
+            _reciprocals(),
+            shares,
+            leg.slots(),
+            group_of,
+            rows_of,
+        )
+        lengths = (
+            groups,
+            *[pad + most + 1] * 2,
+            most * groups,
+            groups * (groups + 1) // 2,
+            (kernel.VECTORS + 1) * groups,
+            n,
+        )
+        work = *map(arithmetic.zeros, (*lengths, slots + 1)), arithmetic.sizes.zeros(slots + 1), wide.zeros(1)
+        given = xs, _in_lanes(cut[:, None], arithmetic.sizes), _constants(leg, n, arithmetic)
+        sizes = groups, n, pad, leg.pairs, slots, windows, sets, leg.target, len(task.upper)
+        stride = max(1, int(SLICE / (most * steps_a_row(groups, n) * arithmetic.cost)))
+        for first in range(0, blocks, stride):
+            if is_interrupted():
+                return
+            arithmetic.run(
+                batch_kernel.run, given, shared, work, out, sizes, first, min(first + stride, blocks)
+            )
+        power = Fraction(0)
+    floor = arithmetic.unit * n * np.sqrt(cuts.sum(axis=0))
+    _write(task, *out, to_float(way.power), floor)
+
+
+def _error(values: np.ndarray) -> np.ndarray:
+    """From the departures of each copy and window, which are the second and third axes, from the first."""
+    sizes = np.abs(values)
+    return _SAFETY * sizes[:, 1:, 0].max(axis=1) + 4 * sizes[:, 0, 1:].max(axis=1)
+
+
+def _write(task: Task, logs: Any, signs: Any, gradients: Any, power: float, floor: np.ndarray) -> None:
+    (count, groups), windows = task.x.shape, len(WINDOWS)
+    high, low = (_by_row(logs, windows, word, count) for word in (0, 1))
+    sign, log_abs = _by_row(signs, 1, 0, count)[:, :, 0], high[:, 0, 0]
+    error = _error(high - high[:, :1, :1] + (low - low[:, :1, :1])) + floor + 2 * UNIT
+    # A logarithm near 0 keeps its digits.
+    is_sound = (
+        (sign == sign[:, :1]).all(axis=1)
+        & (sign[:, 0] != 0)
+        & (error < 10 * task.rtol * np.abs(log_abs) + 4 * UNIT)
+    )
+    if task.has_gradient:
+        slopes = _by_row(gradients, windows * groups, 0, count).reshape(count, COPIES, windows, groups)
+        task.gradient[:] = slopes[:, 0, 0] + (power / (1 - task.x) if len(task.upper) == 2 else power)
+        drift = _error(slopes - slopes[:, :1, :1]).max(axis=1) + UNIT * np.abs(slopes[:, 0, 0]).max(axis=1)
+        is_sound &= drift <= rows.tolerance(task.rtol, log_abs) * np.abs(task.gradient).max(axis=1)
+    task.write(np.where(is_sound, log_abs, math.nan), error)
+    task.out[:, rows.SIGN] = sign[:, 0]
+    task.out[:, rows.VALUE] *= sign[:, 0] * (1 + low[:, 0, 0])
