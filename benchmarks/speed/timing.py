@@ -5,6 +5,10 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from hypergeom_matrix._numbers import compile
+
+compile._patience = 0  # warm means compiled: no kernel is to run in the interpreter
+
 
 def best_times(*functions: Callable[[], Any], seconds: float = 0.5) -> list[float]:
     """The warm time of one call of each function, in about `seconds` each, or two calls of a slow one."""

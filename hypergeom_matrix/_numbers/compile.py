@@ -57,7 +57,11 @@ def kernel(function: F, variant: str = "") -> F:
         global _patience
         arrays, start = list(interpreter.arrays_in(arguments)), time.perf_counter()
         is_small = _patience > 0 and sum(array.nbytes for array in arrays) < _SMALL
-        if is_small and not disk.holds(dispatcher, arguments):
+        if _patience > 0 and disk.holds(
+            dispatcher, arguments
+        ):  # so the user has waited for the compiler before
+            _patience = min(_patience, 0.05)
+        elif is_small:
             saved = [(array, array.copy()) for array in arrays if array.flags.writeable]
             try:
                 return interpreter.run(function, start + _patience, *arguments)

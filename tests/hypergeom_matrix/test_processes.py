@@ -85,6 +85,57 @@ print(type(_is_final._cache).__name__, hm.hyp1f1(1.5, 4, 2.0))
     assert float(value) == pytest.approx(float(mpmath.hyp1f1(1.5, 4, 2)), rel=1e-13)
 
 
+ONE_KERNEL = """
+import numpy as np
+from hypergeom_matrix._methods.rows import are_solved
+print(are_solved(np.ones((10**5, 6))), len(are_solved.stats.cache_hits))
+"""
+
+
+def test_any_trouble_with_a_cached_kernel_is_a_miss(tmp_path):
+    def run(**environment):
+        return python(ONE_KERNEL, NUMBA_CACHE_DIR=str(tmp_path), **environment)
+
+    assert run() == "True 0"
+    (stored,) = tmp_path.rglob("*.nbc")
+    whole = stored.read_bytes()
+    for broken in (whole[: len(whole) // 2], whole[:2000] + bytes(50) + whole[2050:]):
+        stored.write_bytes(broken)
+        assert run() == "True 0"
+    assert run() == "True 1"
+    assert run(NUMBA_CPU_NAME="generic") == "True 0"
+    assert len(list(tmp_path.rglob("*.nbc"))) == 2
+
+
+SMALL_WORK = """
+import hypergeom_matrix as hm
+print(float(hm.hyp2f1(3, 4, 6, [0.2, -0.5])), float(hm.zonal((2, 1), [1, 2, 3])))
+"""
+
+
+def test_small_work_compiles_nothing_and_has_the_same_digits(tmp_path):
+    patient = "from hypergeom_matrix._numbers import compile; compile._patience = {}\n" + SMALL_WORK
+    expected = python(patient.format(0))
+    assert python(patient.format(1000), NUMBA_CACHE_DIR=str(tmp_path)) == expected
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+def test_without_the_compiler():
+    calls = [
+        "hm.hyp2f1(3, 4, 6, [0.2, -0.5])",
+        "hm.hyp2f1(1, 2, 3.5, -5 + 4j)",
+        "hm.hyppfq([1, 2, 3], [4, 5], [0.1, -0.2])",
+        "hm.hyp1f1(1.5, -0.3, [1, 2])",
+        "hm.hyp1f1(0.5, 1.5, [0, 100, 300])",
+        "hm.hyp2f1(3, 4, 6, [0.1, 0.5], method='laplace')",
+        "hm.hyp2f1(3.3, 4.1, 6, [0.1, 0.2], method='pfaffian')",
+        "hm.stats.bingham([1, 2, 30]).log_normalizer",
+    ]
+    code = f"import hypergeom_matrix as hm; print(*map(complex, [{', '.join(calls)}]))"
+    found = python(code, NUMBA_DISABLE_JIT="1").split()
+    assert list(map(complex, found)) == pytest.approx(list(map(eval, calls)), rel=1e-13)
+
+
 @posix
 @pytest.mark.parametrize(
     "call",

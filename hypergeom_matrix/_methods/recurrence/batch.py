@@ -22,6 +22,7 @@ _MOST_LEVELS = 18  # and without
 _MOST_WORK = 5e8  # for one vector: the kernel cannot be interrupted inside it
 _FEW_STATES = 64
 WIDTH, _NARROW = 32, 8
+_LAST_CACHE = 2**24  # bytes; a wide vector pays for its indices only while its state stays in the cache
 
 
 def _caps(counts: tuple[int, ...], levels: int) -> tuple[int, ...]:
@@ -52,7 +53,8 @@ class _Pass:
         sizes = sizes_of(lattice, p, len(counts), lattice.states if by_steps else outputs)
         # Each kind of vector is a compilation, so only the commonest pass has one for each need.
         is_common = words == scalar.components == 1 and not by_steps
-        width = 1 if is_common and count < 3 else WIDTH if is_common and lattice.states <= 128 else _NARROW
+        is_wide = lattice.states <= 128 or (count > 2 * _NARROW and held * WIDTH < min(_LAST_CACHE, room))
+        width = _NARROW if not is_common else 1 if count < 3 else WIDTH if is_wide else _NARROW
         arithmetic = compiled(words, scalar.components == 2, width if held * width <= room else 1)
         equations = scalar if is_common and not task.is_by_row else arithmetic
         kinds = arithmetic.dtype, equations.dtype, arithmetic.sizes.dtype
