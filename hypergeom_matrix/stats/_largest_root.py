@@ -1,8 +1,9 @@
-"""What the laws of largest roots share as scipy's frozen distributions: broadcasting, edge values and warnings."""
+"""What the laws of extreme roots share as scipy's frozen distributions: broadcasting, edge values and warnings."""
 
 import functools
 import math
 from collections.abc import Callable, Sequence
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,17 +11,36 @@ from numpy.typing import ArrayLike
 from ..result import AccuracyWarning
 from . import _inputs
 from ._core import WAY_OUT, quiet, warn
-from ._roots import ladder, quantile
+from ._inputs import Floats
+from ._roots import ladder, moments, quantile
 from ._roots.law import Law
 from ._roots.logs import CDF, PDF, RTOL, SF, VALUE, Goal
 
 Values = tuple[np.ndarray, np.ndarray]  # and their relative errors
-Floats = np.ndarray | np.float64  # a scalar where the shape is ()
+Alpha = Literal[1, 2]
+
+
+def checked_alpha(alpha: Alpha) -> int:
+    if (value := _inputs.number(alpha, "alpha")) not in (1, 2):
+        raise ValueError(f"alpha must be 2, for real matrices, or 1, for complex ones; got {alpha!r}")
+    return int(value)
+
+
+def _report(errors: np.ndarray, worst: str) -> None:
+    if count := np.count_nonzero(~(errors <= RTOL)):
+        warn(
+            f"{count} of {len(errors)} value(s) miss the relative accuracy of {RTOL:g}, {worst} with an estimated "
+            f"error of {errors.max():.1g}: they come from the upper tail's formula or from fewer digits, since more "
+            f"is beyond the limits; {WAY_OUT}",
+            AccuracyWarning,
+        )
 
 
 def _edge_log_density(law: Law, x: float) -> float:
     """The limit at an end of the support, near which the tail goes as a power of the distance."""
-    power = law.a * law.dim if law.b is None or x == 0 else law.b - (law.dim - 1) / 2
+    half = (law.dim - 1) / 2
+    at_zero = law.a - half if law.is_smallest else law.a * law.dim
+    power = (at_zero if law.b is None or x == 0 else law.b - half) * 2 / law.alpha
     if power != 1:
         return math.inf if power < 1 else -math.inf
     inside = math.nextafter(1, 0) if x else 1e-30 * min(1, law.scales[-1])
@@ -51,6 +71,8 @@ def _invert(laws: Sequence[Law], owners: np.ndarray, q: np.ndarray, column: int)
 class LargestRoot:
     """An array of laws, usually of shape ()."""
 
+    alpha = 2  # for pickles that hold none
+
     def __init__(self, shape: tuple[int, ...], laws: list[Law]) -> None:
         self._shape, self._laws = shape, laws
 
@@ -70,13 +92,7 @@ class LargestRoot:
             values[rows], errors[rows] = function(
                 self._laws, np.arange(len(rows)) // places.shape[1], flat[rows]
             )
-        if count := np.count_nonzero(errors > RTOL):
-            warn(
-                f"{count} of {len(flat)} value(s) miss the relative accuracy of {RTOL:g}, the worst at "
-                f"{name} = {flat[errors.argmax()]:g} with an estimated error of {errors.max():.1g}: they come from "
-                f"the upper tail's formula or from fewer digits, since more is beyond the limits; {WAY_OUT}",
-                AccuracyWarning,
-            )
+            _report(errors, f"the worst at {name} = {flat[errors.argmax()]:g}")
         return values.reshape(shape)[()]
 
     def _function(self, x: ArrayLike, column: int, is_log: bool) -> Floats:
@@ -114,14 +130,26 @@ class LargestRoot:
         """The inverse of `sf`: the critical value of a test at level `q`."""
         return self._map(q, "q", functools.partial(_invert, column=SF))
 
+    @quiet
+    def _moment(self, which: int) -> Floats:
+        found = np.array([moments.mean_and_variance(law) for law in self._laws]).reshape(-1, 2, 2)
+        _report(found[:, 1, which], "the worst")
+        return found[:, 0, which].reshape(self._shape)[()]
+
+    def mean(self) -> Floats:
+        """The mean, by quadrature: it costs about 200 values of `cdf`."""
+        return self._moment(0)
+
+    def var(self) -> Floats:
+        """The variance, at the same cost."""
+        return self._moment(1)
+
     def support(self) -> tuple[Floats, Floats]:
         """The two ends of the support."""
         return np.zeros(self._shape)[()], np.reshape([law.end for law in self._laws], self._shape)[()]
 
     @quiet
-    def rvs(
-        self, size: int | Sequence[int] | None = None, random_state: int | _inputs.Generator | None = None
-    ) -> Floats:
+    def rvs(self, size: _inputs.Size = None, random_state: _inputs.Seed = None) -> Floats:
         """Random draws: an array of shape `size`, or by default one for each set of parameters.
 
         `random_state` is None, a seed, or a numpy ``Generator`` or ``RandomState``.

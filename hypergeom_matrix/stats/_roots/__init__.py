@@ -1,1 +1,1 @@
-"""The law of a largest root, Wishart's or Roy's: its methods, one a file, and the order in which they are tried."""
+"""The law of an extreme root, Wishart's or Roy's: its methods, one a file, and the order in which they are tried."""

@@ -2,6 +2,7 @@
 
 In the polynomials that are orthogonal for the squared weight *up to y*, de Bruijn's Pfaffian has three terms.
 Their coefficients are carried as shortfalls from those of the whole support, so the upper tail never cancels.
+For the smallest root the line is reflected, and the tails change places.
 """
 
 import itertools
@@ -15,17 +16,21 @@ from . import incomplete
 from .doubles import UNIT, Doubles
 from .incomplete import Cut, step_work
 from .law import Law
-from .logs import CDF, ERROR, PDF, SF, VALUE, Logs, better, from_balls, from_bounds, unknown
+from .logs import SF, Logs, better, from_balls, from_bounds, unknown
 
 _STEPS = 50  # operations for each root
 
 
-def _laws(p: Ball, q: Ball | None, y: Ball, single: Cut, squared: Cut) -> Iterator[tuple[Ball, Ball, Ball]]:
-    """F, S = 1 − F and the density D of the position, for 1, 2, … roots. Either kind of ball will do."""
+def _laws(
+    law: Law, p: Ball, q: Ball | None, y: Ball, single: Cut, squared: Cut
+) -> Iterator[tuple[Ball, Ball, Ball]]:
+    """F, S = 1 − F and the density D of the position, for 1, 2, … roots, in either kind of ball."""
+    inner, outer = (1, 0) if law.is_smallest else (0, 1)
     e, kappa = (0, 1) if q is None else (1, p + q)
-    older, (F, S, D) = (1, 0, 0), (single.below, single.above, single.log_density.exp())
+    first = single if law.alpha == 2 else squared
+    older, (F, S, D) = (1, 0, 0), (first[inner], first[outer], first.log_density.exp())
     yield F, S, D
-    H, G, R = squared.below, squared.above, squared.log_density.exp() / squared.below  # G = 1 − H
+    H, G, R = squared[inner], squared[outer], squared.log_density.exp() / squared[inner]  # G = 1 − H
     zeta = (squared.log_density - 2 * single.log_density).exp()
     U = zeta * D / 2
     b_sum = beta_sum = W = omega = A = gamma = back = (
@@ -33,17 +38,17 @@ def _laws(p: Ball, q: Ball | None, y: Ball, single: Cut, squared: Cut) -> Iterat
     )
     for k in itertools.count():
         b, beta = (p + k - b_sum) / kappa, (R / 2 - beta_sum) / kappa
-        rho = y - b + beta - back
-        slope = (kappa - e) * back - kappa * rho + R / 2
-        dropped = U * F
-        newer = (
-            H * older[0] - dropped,
-            older[1] + G * older[0] + dropped,
-            H * (R * older[0] + older[2]) - slope * dropped - U * D,
-        )
-        older, (F, S, D) = (F, S, D), newer
-        yield F, S, D
-        W, omega = W + b, omega + beta
+        rho = (b - y if law.is_smallest else y - b) + beta - back
+        if law.alpha == 2:
+            slope, dropped = (kappa - e) * back - kappa * rho + R / 2, U * F
+            newer = (
+                H * older[0] - dropped,
+                older[1] + G * older[0] + dropped,
+                H * (R * older[0] + older[2]) - slope * dropped - U * D,
+            )
+            older, (F, S, D) = (F, S, D), newer
+            yield F, S, D
+        W, omega = W + b, omega - beta if law.is_smallest else omega + beta
         if e:
             b_sum, beta_sum = b_sum + b, beta_sum + beta
             W, omega = W - b * b - 2 * A, omega - beta * (2 * b - beta) - 2 * gamma
@@ -51,11 +56,14 @@ def _laws(p: Ball, q: Ball | None, y: Ball, single: Cut, squared: Cut) -> Iterat
         H, G = H * (1 - gamma / A), G + H * gamma / A
         back, growth = (A - gamma) / rho, 2 / (kappa * zeta * A)
         R, U, zeta, kappa = R * rho / back, U * rho * growth, 2 * growth / kappa, kappa + e
+        if law.alpha == 1:
+            F, S, D = F * H, S + F * G, (D + F * R) * H
+            yield F, S, D
 
 
 def first_bits(law: Law, x: float) -> int:
     """Enough to hold the exponent of the weight."""
-    return 128 + int(max(math.log2(law.a + 1), math.log2(x) - math.log2(law.scales[0])))
+    return 64 * int(2.7 + max(math.log2(law.a + 1), math.log2(x) - math.log2(law.scales[0])) / 64)
 
 
 def work(law: Law, bits: int) -> float:
@@ -63,48 +71,50 @@ def work(law: Law, bits: int) -> float:
 
 
 def in_balls(law: Law, x: float, bits: int, budget: Budget) -> Logs:
-    """If the bits run out on the way, the cdf for fewer roots is still an upper bound."""
+    """If the bits run out on the way, F for fewer roots is still an upper bound."""
     with precision(bits) as flint:
         (exact,), offset = law.arguments(x), flint.arb(law.dim - 1) / 2
         p, q = law.a - offset, None if law.b is None else law.b - offset
-        y, rest = to_ball(exact), to_ball(1 - exact)
+        y, rest = to_ball(exact * law.alpha / 2 if q is None else exact), to_ball(1 - exact)
         single = incomplete.in_balls(p, q, y, rest, bits, budget)
         q2, y2 = (None, 2 * y) if q is None else (2 * q, y)
-        squared = incomplete.in_balls(2 * p, q2, y2, rest, bits, budget) if law.dim > 1 else single
+        squared = (
+            incomplete.in_balls(2 * p, q2, y2, rest, bits, budget) if law.dim > law.alpha - 1 else single
+        )
         ceiling = flint.arb(1)
-        for values in itertools.islice(_laws(p, q, y, single, squared), law.dim):
+        for values in itertools.islice(_laws(law, p, q, y, single, squared), law.dim):
             budget.work -= _STEPS * step_work(bits)
             if not (values[0] > 0 and budget.work > 0):
                 slope = law.slope_bound(float(ceiling.log().upper()))
                 values = ceiling.union(0), flint.arb(math.nan), (ceiling * slope).union(0)
                 break
             ceiling = values[0]
-        return from_balls(*values, law.log_stretch(x))
+        return from_balls(law, x, *values)
 
 
 def log_upper_bound(law: Law, x: float, budget: Budget) -> float:
     """Of the upper tail; close to it wherever that is small."""
     bits = first_bits(law, x)
     logs = in_balls(law, x, bits, budget) if work(law, bits) < budget.work else unknown()
-    return float(np.fmin(logs[VALUE, SF] + logs[ERROR, SF], 0))
+    return float(np.fmin(logs[:, SF].sum(), 0))
 
 
 def in_doubles(laws: Sequence[Law], x: np.ndarray, budget: Budget) -> Logs:
-    """A point for each law. All are Wishart's, or all Roy's."""
+    """A point for each law. They differ only in their degrees of freedom, dimensions and scales."""
+    law = laws[0]
     a, b, dim, scale = np.array([(law.a, law.b or 0, law.counts[0], law.scales[0]) for law in laws]).T
-    p, q = a - (dim - 1) / 2, None if laws[0].b is None else b - (dim - 1) / 2
+    p, q = a - (dim - 1) / 2, None if law.b is None else b - (dim - 1) / 2
     y, rest = np.array([x, scale * (1 - x)]) / (2 * scale if q is None else x + scale * (1 - x))
     single = incomplete.in_doubles(p, q, y, rest, budget)
     q2, y2 = (None, 2 * y) if q is None else (2 * q, y)
-    squared = incomplete.in_doubles(2 * p, q2, y2, rest, budget) if dim.max() > 1 else single
-    found = _laws(Doubles(p), q, Doubles(y, 3 * UNIT * y), single, squared)
+    squared = incomplete.in_doubles(2 * p, q2, y2, rest, budget) if dim.max() > law.alpha - 1 else single
+    found = _laws(law, Doubles(p), q, Doubles(y, 3 * UNIT * y), single, squared)
     mid, radius, ceiling = np.empty((3, len(x))), np.empty((3, len(x))), np.ones(len(x))
     for m, values in zip(range(1, int(dim.max()) + 1), found, strict=False):
         np.copyto(mid, [value.mid for value in values], where=dim == m)
         np.copyto(radius, [value.radius for value in values], where=dim == m)
         np.fmin(ceiling, values[0].mid + values[0].radius, out=ceiling, where=dim >= m)
     log_upper, width = np.log(mid + radius).T, (2 * radius / (mid + radius)).T
-    log_upper[:, PDF] -= laws[0].log_stretch(x)
     bound = np.full(width.shape, math.nan)
-    bound[:, CDF] = np.log(ceiling)
-    return better(from_bounds(log_upper, width), from_bounds(bound, np.ones(width.shape)))
+    bound[:, 0] = np.log(ceiling)
+    return better(from_bounds(law, x, log_upper, width), from_bounds(law, x, bound, np.ones(width.shape)))

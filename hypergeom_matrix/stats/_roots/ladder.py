@@ -8,7 +8,7 @@ import numpy as np
 from ...result import ConvergenceError
 from .._core import WAY_OUT, Budget
 from .._sampling import pieces
-from . import deflation, interpolation, isotropic, series, tail
+from . import deflation, determinant, interpolation, isotropic, polynomial, series, tail
 from .law import Law
 from .logs import CDF, Goal, Logs, better, unknown
 
@@ -21,20 +21,19 @@ _DOUBLES_DIM = 50  # beyond which balls of doubles grow too wide
 _HUGE = 1e5  # an a from which the series of the incomplete integrals are long
 
 
-def _isotropic(law: Law, x: float, goal: Goal, budget: Budget) -> Iterator[Logs]:
-    """Ever more bits. Far in the lower tail that takes very many, and the series is short."""
-    if law.a > _HUGE and law.dim <= _DOUBLES_DIM:
+def _in_balls(law: Law, x: float, goal: Goal, budget: Budget) -> Iterator[Logs]:
+    """Ever more bits. Far in the lower tail of the largest root that takes very many, and the series is short."""
+    method = isotropic if law.is_isotropic else determinant if law.alpha == 1 else polynomial
+    if law.is_isotropic and law.a > _HUGE and law.dim <= _DOUBLES_DIM:
         yield isotropic.in_doubles([law], np.array([x]), budget)[0]
-    bits, rival = isotropic.first_bits(law, x), None
-    while (work := isotropic.work(law, bits)) < budget.work:
-        if work > _CHEAP and rival is None:
-            rival = series.work(law, x, goal, budget)
-        if rival is not None and work > rival:
+    bits, is_series_left = isotropic.first_bits(law, x), not law.is_smallest
+    while (work := method.work(law, bits)) < budget.work:
+        if is_series_left and work > _CHEAP and work > series.work(law, x, goal, budget):
+            is_series_left = False
             yield series.evaluate(law, x, goal, budget)
-            rival = math.inf
-        yield isotropic.in_balls(law, x, bits, budget)
+        yield method.in_balls(law, x, bits, budget)
         bits *= 2
-    if rival != math.inf:
+    if is_series_left:
         yield series.evaluate(law, x, goal, budget)
 
 
@@ -47,7 +46,11 @@ def _general(law: Law, x: float, goal: Goal, budget: Budget, may_deflate: bool) 
         logs = unknown()
         logs[:, CDF] = 0.0, math.exp(upper) if upper < _FAR else math.inf
         yield logs
-    if is_far := lower * (2 if wants_cdf else 1) < math.log(goal.rtol):
+    is_far = lower * (2 if wants_cdf else 1) < math.log(goal.rtol)
+    if is_far and lower > _FAR:  # a short series may be quicker, even with the digits that such a tail costs
+        strict = goal._replace(rtol=goal.rtol * (1 if wants_cdf else math.exp(lower)))
+        is_far = series.work(law, x, strict, budget) > tail.work(law)
+    if is_far:
         yield tail.evaluate(law, x, goal.rtol, budget)
     inner = goal._replace(rtol=goal.rtol / 3)
     for ratio in np.array([0.7, 4]) / goal.rtol**0.25 if may_deflate else []:  # the error falls as ratio⁴
@@ -61,9 +64,10 @@ def _general(law: Law, x: float, goal: Goal, budget: Budget, may_deflate: bool) 
 
 def _point(law: Law, x: float, goal: Goal, budget: Budget, may_deflate: bool = True) -> Logs:
     best = unknown()
-    steps = (
-        _isotropic(law, x, goal, budget) if law.is_isotropic else _general(law, x, goal, budget, may_deflate)
-    )
+    if law.is_isotropic or law.alpha == 1 or law.is_smallest:
+        steps = _in_balls(law, x, goal, budget)
+    else:
+        steps = _general(law, x, goal, budget, may_deflate)
     for logs in steps:
         best = better(best, logs)
         if goal.is_met(best):

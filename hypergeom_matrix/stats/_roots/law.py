@@ -1,4 +1,4 @@
-"""The parameters of a largest root. Symbols are those of docs/methods/roots.md."""
+"""The parameters of an extreme root. Symbols are those of docs/methods/roots.md."""
 
 import functools
 import math
@@ -38,13 +38,17 @@ class Law:
     b: float | None
     scales: tuple[float, ...]  # distinct, and falling
     counts: tuple[int, ...]
+    alpha: int = 2
+    is_smallest: bool = False  # of H's eigenvalues, in place of the largest
 
     @classmethod
-    def of(cls, a: float, b: float | None, scales: Iterable[float]) -> "Law":
+    def of(
+        cls, a: float, b: float | None, scales: Iterable[float], alpha: int = 2, is_smallest: bool = False
+    ) -> "Law":
         distinct, counts = _grouped(tuple(scales))
         if len(counts) == 1 and 2 * a <= (m := counts[0]) - 1:  # Z Z' and Z'Z share their nonzero eigenvalues
             a, b, counts = m / 2, None if b is None else b - m / 2 + a, (int(2 * a),)
-        return cls(a, b, distinct, counts)
+        return cls(a, b, distinct, counts, alpha, is_smallest)
 
     @property
     def dim(self) -> int:
@@ -65,7 +69,9 @@ class Law:
     def arguments(self, x: float) -> list[Fraction]:
         """The eigenvalues y of the series' argument, exactly."""
         t = Fraction(x)
-        return [t / (2 * s if self.b is None else t + s * (1 - t)) for s in map(Fraction, self.scales)]
+        return [
+            t / (self.alpha * s if self.b is None else t + s * (1 - t)) for s in map(Fraction, self.scales)
+        ]
 
     def position(self, x: np.ndarray) -> np.ndarray:
         """Maps the support onto the line, where the law is smooth and has no steep end."""
@@ -85,16 +91,26 @@ class Law:
     def slope_bound(self, log_chance: float) -> float:
         """An event on the roots with at most this chance changes with the position by at most so many times it."""
         depth = 1 - min(log_chance, 0)
-        return math.sqrt(2 * self.a * self.dim * depth) + depth
+        return math.sqrt(4 / self.alpha * self.a * self.dim * depth) + depth
+
+    def _factor(self, df: float, count: int, rng: Generator) -> np.ndarray:
+        """Bartlett's, real or complex."""
+        factor = wishart_factor(df, self.dim, count, rng)
+        if self.alpha == 1:
+            factor = (factor + 1j * wishart_factor(df, self.dim, count, rng)) / math.sqrt(2)
+        return factor
 
     def draw(self, count: int, rng: Generator) -> np.ndarray:
         roots, spread = np.empty(count), np.sqrt(self.spectrum)[:, None]
         for piece in pieces(count, self.dim**2):
-            size = piece.stop - piece.start
-            factor = spread * wishart_factor(2 * self.a, self.dim, size, rng)
+            factor = spread * self._factor(2 * self.a, piece.stop - piece.start, rng)
             if self.b is not None:
-                error = wishart_factor(2 * self.b, self.dim, size, rng)
-                error[:, -1, -1] = np.maximum(error[:, -1, -1], 1e-100)  # a χ² with few degrees underflows
+                error = self._factor(2 * self.b, len(factor), rng)
+                error[:, -1, -1] += 1e-100  # a χ² with few degrees underflows
                 factor = np.linalg.solve(error, factor)
-            roots[piece] = np.linalg.svd(factor, compute_uv=False)[:, 0] ** 2
+            if self.is_smallest and self.dim > 1:  # only the largest singular value keeps its digits
+                factor[:, -1, -1] += 1e-150 * spread[-1]
+                roots[piece] = np.linalg.svd(np.linalg.inv(factor), compute_uv=False)[:, 0] ** -2
+            else:
+                roots[piece] = np.linalg.svd(factor, compute_uv=False)[:, 0] ** 2
         return roots if self.b is None else roots / (1 + roots)

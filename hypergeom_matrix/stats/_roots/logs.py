@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core import Ball
+from .law import Law
 
 Logs = np.ndarray
 
@@ -66,20 +67,20 @@ def completed(logs: Logs) -> Logs:
     return better(logs, others)
 
 
-def from_bounds(log_upper: np.ndarray, width: np.ndarray) -> Logs:
-    """From the upper ends of three intervals, and their widths relative to those ends.
+def from_bounds(law: Law, x: np.ndarray | float, log_upper: np.ndarray, width: np.ndarray) -> Logs:
+    """From intervals for the chance that all roots are on one side of x, the rest, and the density of the position.
 
-    One that reaches 0 gets an error that no goal accepts, unless the upper end itself is negligible.
+    `width` is relative to the upper end. An interval that reaches 0 gets an error that no goal accepts, unless
+    that end is negligible.
     """
     error = np.where(width < 1, -np.log1p(-width) / 2, np.abs(log_upper) - 2 * _UNDERFLOW)
     logs = np.stack([log_upper - error, np.where(np.isnan(error + width), np.inf, error)], axis=-2)
     logs[..., VALUE, :PDF] = np.minimum(logs[..., VALUE, :PDF], 0)
-    return completed(logs)
+    logs[..., VALUE, PDF] -= law.log_stretch(np.asarray(x))
+    return completed(logs[..., [SF, CDF, PDF]] if law.is_smallest else logs)
 
 
-def from_balls(cdf: Ball, sf: Ball, density: Ball, log_stretch: float) -> Logs:
-    """`density` is that of the position."""
-    ends = [(ball.upper(), ball.rad()) for ball in (cdf, sf, density)]
+def from_balls(law: Law, x: float, *balls: Ball) -> Logs:
+    ends = [(ball.upper(), ball.rad()) for ball in balls]
     log_upper, width = np.array([(float(end.log()), float(2 * radius / end)) for end, radius in ends]).T
-    log_upper[PDF] -= log_stretch
-    return from_bounds(log_upper, width)
+    return from_bounds(law, x, log_upper, width)

@@ -27,7 +27,9 @@ def centre(law: Law) -> tuple[float, float]:
     if not law.is_isotropic:
         return _simulated_centre(law)
     a, b, half = law.a, law.b or math.inf, (law.dim - 1) / 2
-    if law.b is None:
+    if law.is_smallest:
+        x, a = 2 * law.scales[0] * ((a - half) / (math.sqrt(a) + math.sqrt(half))) ** 2, a - half
+    elif law.b is None:
         x = 2 * law.scales[0] * (math.sqrt(a) + math.sqrt(half)) ** 2
     else:
         c = a + b - half

@@ -68,7 +68,8 @@ def _log_density(law: Law, v: np.ndarray, count: int) -> np.ndarray:
     return sums + peaks + (law.a - (law.dim + 1) / 2) * np.log(root) - log_det / 2
 
 
-def _work(law: Law, count: int) -> float:
+def work(law: Law, count: int = _NODES[3]) -> float:
+    """Of one rule; by default, about as much as all those before it."""
     contours = 5e3 * (law.dim * (count + 4) if law.b is None else 100 * len(law.scales))
     return (count + 1) * (contours + len(law.scales) * law.dim * (step_work(_bits(law)) - 150))
 
@@ -96,7 +97,7 @@ def evaluate(law: Law, x: float, rtol: float, budget: Budget) -> Logs:
     limit = math.inf if law.b is None else _LARGEST + math.log(law.scales[-1]) - math.log(scale)
     span = math.sqrt(speed * v + 1) / speed
     is_in_range = v + span < limit and law.scales[-1] > 1e-290 * scale
-    if not (is_in_range and _work(law, _NODES[3]) < budget.work and _is_beyond_the_roots(law, root)):
+    if not (is_in_range and work(law) < budget.work and _is_beyond_the_roots(law, root)):
         return logs
     near, far = _log_density(law, np.array([v, v + span]), _NODES[0])
     if not (rate := 1 - (far - near) / span) > 0:
@@ -105,9 +106,9 @@ def evaluate(law: Law, x: float, rtol: float, budget: Budget) -> Logs:
     rounding = 5e-16 * (size * (1 + abs(math.log(root)) + math.log(speed + 1)) + abs(near))
     for count in _NODES:
         nodes, weights = special.roots_laguerre(count)
-        if v + nodes[-1] / rate > limit or _work(law, count) > budget.work:
+        if v + nodes[-1] / rate > limit or work(law, count) > budget.work:
             break
-        budget.work -= _work(law, count)
+        budget.work -= work(law, count)
         heights = _log_density(law, np.append(v + nodes / rate, v), count)
         total = special.logsumexp(heights[:-1] + np.log(weights) + nodes * (1 - 1 / rate)) - math.log(rate)
         change, found = np.abs([total, heights[-1]] - found).max(), np.array([total, heights[-1]])

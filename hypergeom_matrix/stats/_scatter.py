@@ -1,0 +1,48 @@
+"""Eigenvalues of covariances and scatter matrices, to full relative accuracy however collinear the variables are."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from . import _inputs
+from ._core import precision
+
+#: The condition number up to which doubles are enough.
+MILD = 100
+
+
+def congruent(matrix: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    """B' M B, with nothing lost to cancellation."""
+    with precision(192) as flint:
+        M, B = flint.arb_mat(matrix.tolist()), flint.arb_mat(basis.tolist())
+        return np.array((B.transpose() * M * B).tolist(), float)
+
+
+def _jacobi(matrix: np.ndarray, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """Eigenvalues and eigenvectors by Jacobi's method, to which the units of the variables do not matter."""
+    values, _, vectors, work, _, _ = lapack.dgejsv(_inputs.cholesky(matrix, name).T, joba=0, jobr=0, jobp=0)
+    return (values * (work[0] / work[1])) ** 2, vectors
+
+
+def eigenvalues(matrix: np.ndarray, name: str) -> list[float]:
+    """Of a positive definite matrix, real or complex."""
+    if np.count_nonzero(matrix) == np.count_nonzero(matrix.diagonal().real > 0) == len(matrix):
+        return matrix.diagonal().real.tolist()
+    if np.iscomplexobj(matrix):  # its real form has each eigenvalue twice
+        return sorted(eigenvalues(np.block([[matrix.real, -matrix.imag], [matrix.imag, matrix.real]]), name))[
+            ::2
+        ]
+    values = np.linalg.eigvalsh(matrix)
+    if not values[0] > values[-1] / MILD > 0:  # on its rough eigenvectors the matrix is all but diagonal
+        values, _ = _jacobi(congruent(matrix, _jacobi(matrix, name)[1]), name)
+    return values.tolist()
+
+
+def relative_eigenvalues(matrix: np.ndarray, base: np.ndarray, name: str) -> np.ndarray:
+    """Those of base⁻¹ matrix, rising, for a positive definite `base`. They are accurate beside the largest."""
+    factor = _inputs.cholesky(base, name)
+    units = np.sqrt(base.diagonal())
+    inverse = np.linalg.inv(factor / units[:, None])
+    whitener = (inverse / units).T
+    if np.linalg.norm(inverse, 2) ** 2 < MILD:
+        return np.linalg.eigvalsh(whitener.T @ matrix @ whitener)
+    return relative_eigenvalues(congruent(matrix, whitener), congruent(base, whitener), name)
