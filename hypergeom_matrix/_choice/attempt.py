@@ -52,14 +52,14 @@ class Attempt:
         self._previous: tuple[Sum, float] | None = None  # with the digits of its arithmetic
         self._zeros = 0  # runs in a row that could not tell the value from zero
         self._arithmetic: Arithmetic | None = None
-        self._is_priced = False
+        self.is_priced = False
         self.work = self.priority = method.least_work
         self.memory = 0.0
         if not method.least_work:
-            self._price()
+            self.price()
 
-    def _price(self) -> None:
-        self._is_priced = True
+    def price(self) -> None:
+        self.is_priced = True
         self._move_to(self.method.first_arithmetic(self.plan, self.digits))
 
     def _move_to(self, arithmetic: Arithmetic | None) -> None:
@@ -75,7 +75,7 @@ class Attempt:
             self.priority *= 1 + later.cost / arithmetic.cost
 
     def fits(self, budget: Budget) -> bool:
-        if not self._is_priced:
+        if not self.is_priced:
             return self.work <= budget.work
         is_affordable = self.work <= budget.work and self.memory <= budget.memory
         return self._arithmetic is not None and is_affordable and self.plan.request.degree <= budget.degree
@@ -84,7 +84,7 @@ class Attempt:
         """None if it was only priced, if the run failed, or if its error will be known only after the next."""
         ctx, arithmetic, plan = context(), self._arithmetic, self.plan
         if arithmetic is None:
-            self._price()
+            self.price()
             return None
         # A result is read out with enough digits to be held against its neighbours on the ladder.
         wanted = max(self._previous[1], self.digits) + 40 if self._previous else self.digits + 400

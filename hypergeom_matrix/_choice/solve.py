@@ -37,7 +37,11 @@ def _attempts(series: Series, method: str, request: Request, budget: Budget) -> 
 def least_work(series: Series, digits: float, budget: Budget) -> float:
     """The forecast for the plan that `solve` would try first, or inf if none fits the budget."""
     attempts = _attempts(series, "auto", Request(digits), budget)
-    return min((attempt.priority for attempt in attempts if attempt.fits(budget)), default=math.inf)
+    while affordable := [attempt for attempt in attempts if attempt.fits(budget)]:
+        if (first := min(affordable, key=lambda attempt: attempt.priority)).is_priced:
+            return first.priority
+        first.price()
+    return math.inf
 
 
 def solve(
