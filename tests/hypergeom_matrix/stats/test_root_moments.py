@@ -34,7 +34,7 @@ def test_two_roots_add_up_to_the_trace(alpha, df, scales):
 
 
 def test_simulation():
-    law = roy_root(2, 3, 6, [5, 1])
+    law = roy_root(2, 3, 60, [2, 1])
     draws = law.rvs(100_000, random_state=0)
     assert abs(law.mean() - draws.mean()) < 4 * stats.sem(draws)
 

@@ -120,18 +120,25 @@ def test_huge_arguments():
     assert_allclose(law.logsf(x), -x / 2, rtol=1e-15)
 
 
-def test_many_distinct_eigenvalues_say_what_is_out_of_reach():
-    scales = np.linspace(0.5, 1, 40)
-    law = wishart_max_eig(50, scales)
-    with pytest.warns(hm.AccuracyWarning, match="upper tail") as caught:
-        p_value = law.sf(150)
+def test_many_distinct_eigenvalues():
+    law = wishart_max_eig(30, np.linspace(0.5, 1, 22))
+    x = law.ppf(0.3)
+    assert abs((law.rvs(5000, 0) < x).mean() - 0.3) < 4 * math.sqrt(0.21 / 5000)
+    assert_allclose(law.pdf(x), np.diff(law.cdf([x - 1e-3, x + 1e-3])) / 2e-3, rtol=1e-7)
+
+
+def test_what_is_out_of_reach_says_so():
+    law = wishart_max_eig(50, np.linspace(0.5, 1, 40))
+    with hm.limits(work=1e8):
+        with pytest.warns(hm.AccuracyWarning, match="upper tail") as caught:
+            p_value = law.sf(150)
+        with pytest.raises(hm.ConvergenceError, match="limits"):
+            law.cdf(100)
     assert len(caught) == 1 and caught[0].filename == __file__
     assert abs(p_value - (law.rvs(5000, 0) > 150).mean()) < 4 * math.sqrt(p_value / 5000)
     assert (
         wishart_max_eig(50, np.full(40, 0.75)).sf(300) < law.sf(300) < wishart_max_eig(50, np.eye(40)).sf(300)
     )
-    with pytest.raises(hm.ConvergenceError, match="limits"):
-        law.cdf(100)
 
 
 @pytest.mark.parametrize(

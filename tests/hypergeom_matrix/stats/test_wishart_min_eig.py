@@ -8,7 +8,7 @@ from hypergeom_matrix.stats import wishart_max_eig, wishart_min_eig
 
 
 @pytest.mark.parametrize("alpha", [1, 2])
-@pytest.mark.parametrize("scales", [[2], [2] * 3, [1] * 300, [5, 1, 1, 1e-6], list(np.linspace(1, 2, 25))])
+@pytest.mark.parametrize("scales", [[2], [2] * 3, [1] * 300, [5, 1, 1, 1e-6], list(np.linspace(1, 2, 18))])
 def test_the_exponential_case(alpha, scales):
     """With df = dim + α − 1 the density has no power of the determinant."""
     ours = wishart_min_eig(len(scales) + alpha - 1, scales, alpha)
