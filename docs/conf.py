@@ -11,6 +11,7 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 exclude_patterns = ["_build"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
+autodoc_mock_imports = ["jax"]
 autodoc_typehints = "none"
 napoleon_use_ivar = True
 napoleon_use_rtype = False

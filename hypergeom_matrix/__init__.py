@@ -51,9 +51,9 @@ __all__ = [
 
 
 def __getattr__(name: str) -> _Any:
-    """`stats` is loaded at its first use, since it brings in most of scipy."""
-    if name == "stats":
-        return _importlib.import_module(".stats", __name__)
+    """`stats` is loaded at its first use, since it brings in most of scipy; and so are the optional modules."""
+    if name in ("stats", "jax", "torch"):
+        return _importlib.import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

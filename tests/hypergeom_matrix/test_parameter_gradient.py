@@ -69,6 +69,12 @@ def test_an_ordinary_batch_needs_no_exact_numbers(monkeypatch):
     assert slopes([1], [2], hm.Spectrum(x[:0])).shape == (0, 2)
 
 
+def test_steep_functions():
+    x = np.linspace(0.1, 0.9, 40)
+    found = slopes([0.01], [], hm.Spectrum(x[:, None], [10**4]))
+    assert_allclose(found[:, 0], -1e4 * np.log1p(-x), rtol=1e-12)
+
+
 def test_a_matrix_near_a_zero():
     matrix = -2.76084634 * np.array([[2, 1], [1, 3]])
     with mpmath.workdps(80):
