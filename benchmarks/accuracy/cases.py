@@ -1,215 +1,230 @@
-"""Seeded cases from every region in which a value should meet the default tolerance."""
+"""Seeded draws over what the functions accept. Sizes are logarithmic, and every trait is drawn apart from the rest.
 
-from collections.abc import Callable
+A family is four arguments that can go into one batch. Its setting only keeps it where some reference may reach.
+"""
+
+import cmath
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
+ROWS = 4
+ALPHAS = (2.0, 2.0, 2.0, 2.0, 2.0, 0.5, 0.5, 3.0, 0.75, 40.0, 1 / 64)
+USUAL = ((0, 1), (1, 1), (1, 1), (2, 1), (2, 1), (2, 1))
+OTHERS = (
+    (3, 2),
+    (3, 2),
+    (3, 2),
+    (2, 2),
+    (2, 2),
+    (1, 2),
+    (0, 2),
+    (4, 3),
+    (2, 3),
+    (1, 0),
+    (0, 0),
+    (2, 0),
+    (3, 1),
+)
+
+#: Each with its share of the families.
+SETTINGS = {
+    "n = 1": 0.18,
+    "α = 1": 0.30,
+    "n = 2": 0.13,
+    "n from 3 to 6": 0.09,
+    "polynomials, as written or transformed": 0.12,
+    "an upper parameter 1/α": 0.08,
+    "two arguments": 0.10,
+}
+
 
 class Case(NamedTuple):
-    region: str
-    upper: list[Any]
-    lower: list[Any]
-    x: list[Any]
-    y: list[Any] | None
+    upper: tuple[Any, ...]
+    lower: tuple[Any, ...]
+    x: tuple[Any, ...]
+    y: tuple[Any, ...] | None
     alpha: float
 
 
-class Draw:
-    """Random pieces of a case, for one size n and one α."""
+class Family(NamedTuple):
+    setting: str
+    cases: list[Case]
+    moved: int | None  # the eigenvalue whose slope is checked, if the gradient is
+    rtol: float  # of the calls that force a method
+    patience: float  # a factor on the limit of work
 
+
+class Draw:
     def __init__(self, rng: np.random.Generator) -> None:
         self.rng = rng
-        self.alpha = float(rng.choice([2, 2, 2, 2, 1, 1, 1, 0.5, 0.5, round(rng.uniform(0.3, 4), 3)]))
-        self.n = int(rng.choice([1, 2, 3, 4, 5, 6], p=[0.14, 0.38, 0.26, 0.12, 0.05, 0.05]))
+        self.setting = setting = list(SETTINGS)[rng.choice(len(SETTINGS), p=list(SETTINGS.values()))]
+        self.is_complex, self.wildness = self.chance(0.25), self.choice(0, 0.3, 0.3, 0.6, 1)
+        self.p, self.q = self.choice(*(USUAL if self.chance(0.75) else OTHERS))
+        self.alpha, self.has_y = self.choice(*ALPHAS), setting == "two arguments"
+        self.n = self.choice(2, 2, 3, 3, 3, 4, 4, 5, 6)
+        self.reach = math.inf  # the degree that a reference can sum to
+        if setting == "n = 1":
+            self.n = 1
+        elif setting == "α = 1":
+            self.alpha, self.n = 1.0, self.n if self.chance(0.95) else self.whole(7, 16)
+        elif setting == "n = 2":
+            self.n, self.reach = 2, 1000 if self.alpha == 2 and self.q == 1 else 100
+        elif setting == "n from 3 to 6":
+            self.n = self.choice(3, 3, 3, 4, 4, 5, 6)
+            self.reach = {3: 34, 4: 21, 5: 16, 6: 14}[self.n]
+        elif setting == "two arguments":
+            self.p, self.q = self.choice((0, 0), (0, 0), (0, 0), (1, 0), (self.p, self.q), (self.p, self.q))
+            self.alpha, self.n = self.choice(1.0, self.alpha), self.choice(2, 2, 2, 3, 3, 4)
+            self.reach = math.inf if self.alpha == 1 else {2: 80, 3: 28, 4: 18}[self.n]
+        else:
+            self.p = max(self.p, 1)
+            is_one_row = setting == "an upper parameter 1/α"
+            self.reach = 2000 if is_one_row else math.inf
+            if (is_one_row or (self.alpha == 2 and self.q == 1 and self.p < 3)) and self.chance(0.3):
+                self.n = self.whole(7, 40)
 
-    def at_most(self, n: int) -> None:
-        self.n = self.n if self.n <= n else int(self.rng.integers(1, n + 1))
+    def chance(self, probability: float) -> bool:
+        return self.rng.random() < probability
+
+    def choice(self, *options: Any) -> Any:
+        return options[self.rng.integers(len(options))]
 
     def one(self, low: float, high: float) -> float:
         return float(self.rng.uniform(low, high))
 
     def scale(self, low: float, high: float) -> float:
-        return float(np.exp(self.rng.uniform(np.log(low), np.log(high))))
+        return math.exp(self.one(math.log(low), math.log(high)))
 
-    def choice(self, *options: Any) -> Any:
-        return options[self.rng.integers(len(options))]
+    def whole(self, low: int, high: int) -> int:
+        return int(self.scale(low, high + 1))
 
-    def upper(self, p: int, low: float = 0.1, high: float = 8) -> list[float]:
-        """Half the time these are multiples of 1/2, as in statistics."""
-        values = self.rng.uniform(low, high, p)
-        return (np.ceil(2 * values) / 2 if self.rng.random() < 0.5 else values).tolist()
+    def sign(self) -> int:
+        return self.choice(1, -1)
 
-    def lower(self, q: int = 1, high: float = 8) -> list[float]:
-        return [b + (self.n - 1) / self.alpha for b in self.upper(q, 0.1, high)]
+    def parameter(self, is_lower: bool, others: list[Any]) -> Any:
+        k, row = 1 / self.alpha, int(self.rng.integers(self.n))
+        value = self.scale(0.1, 30) + is_lower * (self.n - 1) * k
+        if self.chance(0.4):
+            value = math.ceil(2 * value) / 2
+        if self.chance(self.wildness):
+            cell = row * k - self.choice(0, self.whole(1, 30))  # where a row ends, or has a pole
+            value = self.choice(
+                self.sign() * self.scale(1e-3, 1e3),
+                -self.scale(1, 2e3),
+                0.5 - self.whole(1, 1000),
+                self.sign() * self.scale(30, self.choice(1e4, 1e6, 1e16, self.choice(1e9, 1e300))),
+                self.sign() * self.scale(self.choice(1e-30, 1e-100, 1e-300), 1e-3),
+                cell + self.sign() * self.scale(1e-15, 1e-2),
+                row * k - self.whole(1, 12) / (row + 1) if is_lower else cell,  # the recurrence divides by 0
+                self.choice(sum(others), *others)
+                + self.choice(0, 0, self.scale(1e-15, 1e-3))
+                + self.whole(1, 9)
+                - 4,
+            )
+        if self.is_complex and self.chance(0.4):
+            return value + 1j * self.sign() * self.scale(self.choice(0.1, 1e-20), self.choice(5, 300))
+        return value
 
-    def x(self, low: float, high: float) -> list[float]:
-        return self.rng.uniform(low, high, self.n).tolist()
+    def parameters(self) -> tuple[list[Any], list[Any]]:
+        upper: list[Any] = []
+        for _ in range(self.p):
+            upper.append(self.parameter(False, upper))
+        lower = [self.parameter(True, upper) for _ in range(self.q)]
+        if self.setting.startswith("polynomials") or self.p > self.q + 1:
+            order = self.whole(1, {1: 2000, 2: 90, 3: 20, 4: 9, 5: 5, 6: 4}.get(self.n, 8))
+            upper[0] = -float(order)
+            if self.q == 1 and self.p < 3 and self.chance(0.5):  # after Kummer's or Euler's transformation
+                lower[0] = _short(lower[0])
+                upper[0] = lower[0] + order
+            elif lower and self.chance(0.1):  # it ends before a pole
+                lower[0] = upper[0] - self.whole(1, 6) + 1
+        elif self.setting == "an upper parameter 1/α":
+            upper[0] = 1 / self.alpha
+            if lower and self.chance(0.4):
+                lower[0] = self.n / self.alpha
+        elif self.q > 1 and self.p > 1 and self.chance(0.5):  # a finite sum of simpler functions
+            for i in range(1, min(self.p, self.q)):
+                lower[i] = _short(lower[i])
+                upper[i] = lower[i] + self.whole(1, 4)
+        return upper, lower
 
-    def plain(self, size: float = 1) -> tuple[list[float], list[float], list[float]]:
-        p = self.choice(0, 1, 2)
-        reach = (0.6 if p == 2 else 8) * size
-        return self.upper(p), self.lower(), self.x(self.choice(0, -reach), reach)
+    def shape(self) -> list[Any]:
+        """Eigenvalues of which the largest has modulus 1."""
+        span, low = self.choice(0, 0, 0, 1e-2, 1e-8, self.choice(1e-4, 1e-200)), self.choice(0, 0, 0, -1)
+        x = [1.0, *(self.scale(span, 1) if span else self.one(0, 1) for _ in range(self.n - 1))]
+        x[1:] = [v * self.sign() if low else v for v in x[1:]]
+        if self.is_complex and self.chance(0.8):
+            x[1:] = [v * cmath.exp(1j * self.one(-3.2, 3.2)) for v in x[1:]]
+        kind, gap = self.choice(*"-----tnzp"), self.scale(1e-15, 1e-3)
+        for i in range(1, self.n):
+            if self.chance(0.7):
+                before = x[i - 1]
+                x[i] = {"-": x[i], "t": before, "n": before * (1 - gap), "z": 0.0, "p": -before}[kind]
+        return x
 
+    def phase(self) -> Any:
+        if not (self.is_complex and self.chance(0.8)):
+            return self.sign()
+        turn = self.choice(self.one(0, math.pi), self.one(0, math.pi), math.pi / 3, self.scale(1e-12, 0.1))
+        return self.choice(1j, *[cmath.exp(1j * self.sign() * turn)] * 4)
 
-REGIONS: dict[str, Callable[[Draw], tuple[Any, ...]]] = {}
+    def spectrum(self, upper: list[Any], lower: list[Any]) -> list[Any]:
+        """Half the time its size is measured against the parameters, so that huge ones meet arguments that suit."""
+        excess, shape, phase = self.q + 1 - self.p, self.shape(), self.phase()
+        ends = any(a == round(a.real) <= 0 for a in upper)
+        unit = sum(math.log(1 + abs(b)) for b in lower) - sum(math.log(1 + abs(a)) for a in upper)
+        unit = math.exp(min(max(unit, -600), 600)) if self.chance(0.5) else 1.0
+        small = self.scale(self.choice(1e-3, 1e-3, 1e-20, 1e-300), 1)
+        if excess > 0 or ends:
+            top = self.choice(30, 30, 1e3, 1e3, 1e5, self.choice(1e9, 1e40)) if self.reach == math.inf else 0
+            top = top or (self.reach / 2.7 * 1e-18 ** (1 / self.reach) / self.n**0.7)
+            size = small if self.chance(0.1) else self.scale(min(0.3, top / 30), top) ** max(excess, 1)
+            return [v * phase * min(size * unit, 1e300) for v in shape]
+        most = 1e-21 ** (1 / self.reach)
+        is_continued = self.p < 3 and not self.has_y and self.reach > 100
+        kind = (
+            self.choice("inside", "near", "near", "far", "far")
+            if is_continued
+            else self.choice("inside", "near")
+        )
+        if kind == "inside" or self.reach < 200:
+            size = small if self.chance(0.15) else self.one(0.1, 1)
+            return [v * phase * size * most * min(unit, 1) for v in shape]
+        gap = self.scale(self.choice(1e-2, 1e-2, 1e-4, 2e-16), 0.5)
+        if kind == "near":
+            if (sum(lower) - sum(upper)).real > 0 and (self.n == 1 or is_continued) and self.chance(0.4):
+                return [1.0 if v == 1 else v * 0.9 for v in shape]
+            x = [v * phase * (1 - gap) for v in shape]
+            return x if self.chance(0.6) else [phase * (1 - gap) ** (1 + 5 * abs(1 - v)) for v in shape]
+        size = self.scale(1, self.choice(30, 1e3, 1e8, self.choice(1e3, 1e300)))
+        x = [v * size * (-1 if phase == 1 else phase) for v in shape]
+        return [1 - gap ** self.one(0, 1) if not v.imag and v.real >= 1 else v for v in x]
 
-
-def region(name: str) -> Callable[[Any], Any]:
-    return lambda function: REGIONS.setdefault(name, function)
-
-
-@region("small arguments")
-def _small(d: Draw) -> tuple[Any, ...]:
-    return d.plain(d.scale(0.02, 1))
-
-
-@region("2F1 near 1")
-def _near_one(d: Draw) -> tuple[Any, ...]:
-    return d.upper(2), d.lower(), [1 - d.scale(0.005, 0.05), *(1 - d.scale(0.005, 1) for _ in range(d.n - 1))]
-
-
-@region("2F1 at the identity")
-def _identity(d: Draw) -> tuple[Any, ...]:
-    upper = d.upper(2, -3, 6)
-    return upper, [max(sum(upper), 0) + d.lower()[0]], [1.0] * d.n
-
-
-@region("2F1 far on the negative side")
-def _far(d: Draw) -> tuple[Any, ...]:
-    reach = d.scale(3, 1e6)
-    return d.upper(2), d.lower(), [-d.scale(0.5, reach) for _ in range(d.n)]
-
-
-@region("2F1 where no form converges")
-def _no_form(d: Draw) -> tuple[Any, ...]:
-    d.n = max(d.n, 2)
-    return d.upper(2), d.lower(), [-d.scale(1.5, 30), d.one(0.6, 0.97), *d.x(-3, 0.9)[2:]]
-
-
-@region("1F1 in the thousands")
-def _thousands(d: Draw) -> tuple[Any, ...]:
-    reach = d.scale(100, 4000)
-    return d.upper(1), d.lower(), d.x(*d.choice((0, reach), (-reach, 0), (-reach, reach)))
-
-
-@region("oscillating 0F1")
-def _oscillating(d: Draw) -> tuple[Any, ...]:
-    reach = d.scale(20, 1000)
-    return [], d.lower(), [-reach, *d.x(-reach, d.choice(0, reach))[1:]]
-
-
-@region("beyond a double")
-def _beyond(d: Draw) -> tuple[Any, ...]:
-    return d.choice(
-        ([], d.lower(), d.x(1e4, d.scale(1e5, 1e7))),
-        (d.upper(1), d.lower(), d.x(800, 1e4)),
-        (d.upper(2, 100, 400), d.lower(), d.x(0.3, 0.8)),
-    )
-
-
-@region("polynomials that cancel")
-def _polynomial(d: Draw) -> tuple[Any, ...]:
-    d.at_most(3)
-    p, order = d.choice(1, 2, 2, 3), round(d.scale(5, 1000 if d.n == 1 else 50))
-    x = d.x(0, d.scale(1, 4 * order)) if p == 1 else d.x(d.choice(0, -1), d.choice(1, 3))
-    return [-order, *d.upper(p - 1, 0.1, d.choice(8, order))], d.lower(max(1, p - 1)), x
-
-
-@region("ends before a pole")
-def _before_pole(d: Draw) -> tuple[Any, ...]:
-    d.at_most(4)
-    order = int(d.one(1, 8))
-    return [-order, *d.upper(d.choice(0, 1))], [-order - int(d.one(0, 6))], d.x(-6, 6)
-
-
-@region("large parameters")
-def _large(d: Draw) -> tuple[Any, ...]:
-    d.at_most(d.choice(1, 3, 6))
-    p = d.choice(0, 1, 1, 2, 2)
-    reach = 0.9 if p == 2 else d.scale(1, 500)
-    return (
-        d.upper(p, d.choice(50, -500 if d.n < 3 else 1), 600),
-        d.lower(1, 600),
-        d.x(d.choice(0, -reach), reach),
-    )
-
-
-@region("negative parameters")
-def _negative(d: Draw) -> tuple[Any, ...]:
-    upper, _, x = d.plain()
-    return [d.one(-20, 5) for _ in upper], [d.one(-15, 3)], x
-
-
-@region("degrees that vanish")
-def _vanishing(d: Draw) -> tuple[Any, ...]:
-    d.n = max(d.n, 2)
-    upper, lower, x = d.plain()
-    half = x[: d.n // 2]
-    return upper, lower, half + [-v for v in half] + [0.0] * (d.n % 2)
+    def case(self, upper: list[Any], lower: list[Any]) -> Case:
+        x, y = self.spectrum(upper, lower), self.shape() if self.has_y else None
+        order = self.rng.permutation(self.n)
+        return Case(
+            *(v if v is None else tuple(map(_plain, v)) for v in (upper, lower, [x[i] for i in order], y)),
+            self.alpha,
+        )
 
 
-@region("terms that dip and rise")
-def _dipping(d: Draw) -> tuple[Any, ...]:
-    tiny = d.choice(1, -1) * d.scale(1e-30, 1e-8)
-    first = d.choice(tiny, tiny, -2 + d.scale(1e-15, 1e-8), 1 / d.alpha + d.scale(1e-15, 1e-8))
-    return d.choice(([first], d.lower(), d.x(0, 90)), ([first, d.one(20, 90)], d.lower(), d.x(0, 0.7)))
+def _short(value: Any) -> Any:
+    """Rounded so that a small integer can be added exactly."""
+    return complex(round(value.real * 2**30) / 2**30 or 0.25, value.imag) if abs(value) < 1e6 else value
 
 
-@region("small c")
-def _small_c(d: Draw) -> tuple[Any, ...]:
-    d.n = max(d.n, 3)
-    upper, _, x = d.plain(d.scale(0.1, 1))
-    while True:  # m + r(c − (r − 1)/α) vanishes, and c is no pole
-        r = int(d.one(2, d.n + 1))
-        c = (r - 1) / d.alpha - int(d.one(1, 2 * r)) / r
-        if all(abs(c - i / d.alpha - round(c - i / d.alpha)) > 1e-3 for i in range(d.n)):
-            return upper, [c + d.choice(0, 0, 1e-9)], x
-        d.n = max(d.n, int(d.one(3, 6)))
+def _plain(value: Any) -> Any:
+    return complex(value) if value.imag else float(value.real)
 
 
-@region("close eigenvalues")
-def _close(d: Draw) -> tuple[Any, ...]:
-    d.n = max(d.n, 2)
-    upper, lower, x = d.plain()
-    gap = d.choice(1e-9, 1e-9, 1e-13, 0)
-    return upper, lower, [x[i % d.choice(1, 2)] + i * gap for i in range(d.n)]
-
-
-@region("3F2 and others")
-def _general(d: Draw) -> tuple[Any, ...]:
-    p, q = d.choice((3, 2), (3, 2), (2, 2), (1, 2), (0, 2), (4, 3))
-    reach = (0.8 if p > q else 12 if p == q else 60) / max(1, d.n - 1) ** 2
-    return d.upper(p, 0.1, 5), d.lower(q), d.x(d.choice(0, -reach), reach)
-
-
-@region("two arguments")
-def _two(d: Draw) -> tuple[Any, ...]:
-    p, q = d.choice((0, 0), (1, 0), (0, 1), (1, 1), (2, 1))
-    reach = (0.7 if p > q else 10) / max(1, d.n - 1) ** 2
-    return d.upper(p, 0.1, 5), d.lower(q), d.x(d.choice(0, -reach), reach), d.x(d.choice(0, -1), 1)
-
-
-@region("complex")
-def _complex(d: Draw) -> tuple[Any, ...]:
-    upper, lower, x = d.plain(d.choice(1, 1, 4))
-    turned = [v * complex(np.exp(1j * d.one(0.2, 3))) for v in x]
-    return [complex(a, d.one(-4, 4)) for a in upper], [complex(lower[0], d.choice(0, d.one(-4, 4)))], turned
-
-
-@region("an upper parameter 1/α")
-def _one_row(d: Draw) -> tuple[Any, ...]:
-    d.alpha = d.choice(2.0, 2.0, 0.5)
-    reach = d.scale(1, 3000)
-    return (
-        [1 / d.alpha],
-        d.choice([d.n / d.alpha], d.lower()),
-        d.x(*d.choice((0, reach), (-reach, 0), (-reach, reach))),
-    )
-
-
-def case(seed: int, index: int) -> Case:
-    """The regions take turns, and each case has a generator of its own."""
-    name, draw = list(REGIONS)[index % len(REGIONS)], Draw(np.random.default_rng([seed, index]))
-    upper, lower, x, y = (*REGIONS[name](draw), None)[:4]
-    return Case(name, upper, lower, x, y, draw.alpha)
+def family(seed: int, index: int) -> Family:
+    """Each has a generator of its own, so that any range of indices is a fair sample."""
+    draw = Draw(np.random.default_rng([seed, index]))
+    shared = draw.parameters() if draw.chance(0.6) else None
+    cases = [draw.case(*(shared or draw.parameters())) for _ in range(ROWS)]
+    moved = int(draw.rng.integers(draw.n)) if draw.chance(0.3) else None
+    rtol = draw.choice(1e-12, 1e-12, 1e-12, 1e-14, 1e-9, 1e-5)
+    return Family(draw.setting, cases, moved, rtol, 30 if draw.chance(0.02) else 1)

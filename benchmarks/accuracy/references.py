@@ -1,62 +1,142 @@
-"""The best reference that there is for a case, to 50 digits, and a result's distance from it."""
+"""The reference for a case, from the first oracle that reaches it, and a result's distance from it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import mpmath
+from flint import acb, arb, ctx
 
 import hypergeom_matrix as hm
-from hypergeom_matrix._choice.solve import solve
-from hypergeom_matrix._numbers.limits import Budget
-from hypergeom_matrix._series.series import exact_series
 
-from . import reductions
+from . import oracles
 from .cases import Case
+from .oracles import Problem, exact_sum
 
 DIGITS = 50
+_PRECISIONS = (250, 600, 1800, 5400, 16200)
 
-#: The library's methods that rest on the same formula as a reference, and so are not checked by it independently.
-RELATIVES = {"scalar": "determinant", "hermitian": "determinant", "gauss": "closed_form", "jack": "jack"}
+Oracle = Callable[[Problem], acb | None]
 
 
-def _reductions(case: Case) -> Iterator[tuple[Any, ...]]:
-    _, upper, lower, x, y, _ = case
-    n, alpha = len(x), Fraction(case.alpha)
-    ends = any(a == round(a.real) <= 0 for a in upper)
-    if y is None and set(x) == {1} and len(upper) == 2 and not ends:
-        yield reductions.gauss, upper, lower, n, alpha
+class Reference(NamedTuple):
+    source: str
+    is_proved: bool
+    value: complex  # NaN beyond the range of a double
+    sign: complex
+    log_abs: float
+    log_rest: float  # what the double before it leaves out
+    slope: complex | None = None
+
+
+def _problem(case: Case, x: tuple[acb, ...]) -> Problem | None:
+    """None for a parameter that the library reads as the fraction i/α − j, unless it is the first and is 1/α."""
+    k = 1 / Fraction(case.alpha)
+    x = x if case.y else tuple(v for v in x if not v.is_zero()) or x[:1]
+    rows = min(sum(not v.is_zero() for v in x), sum(map(bool, case.y or case.x)) if case.y else len(x)) or 1
+    numbers = [acb(v) for v in case.upper + case.lower]
+    for at, v in enumerate(case.upper + case.lower):
+        for i in range(1, len(case.x)) if not v.imag and float(k) != k else ():
+            if float(near := i * k - round(i * k - Fraction(v))) == v != near and near <= i * k:
+                if at or near != k or not case.upper:
+                    return None
+                numbers[0], rows = acb(1 / arb(case.alpha)), 1
+    p = len(case.upper)
+    return Problem(
+        tuple(numbers[:p]), tuple(numbers[p:]), x, case.y and tuple(map(acb, case.y)), case.alpha, rows
+    )
+
+
+def _after_transformation(oracle: Oracle) -> Oracle:
+    """For a 1F1 or 2F1 that Kummer's or Euler's transformation makes a polynomial."""
+
+    def transformed(problem: Problem) -> acb | None:
+        upper, lower, x, y, _, rows = problem
+        if y or len(lower) != 1 or len(upper) not in (1, 2) or problem.width < math.inf:
+            return None
+        if any((v := lower[0] - i * problem.k).real < 0.5 and v.contains_integer() for i in range(rows)):
+            return None
+        inner = problem._replace(upper=tuple(exact_sum(lower[0], a, -1) for a in upper))
+        if len(upper) == 1:
+            inner, logarithm = inner._replace(x=tuple(exact_sum(acb(0), v, -1) for v in x)), sum(x)
+        else:
+            logarithm = (lower[0] - sum(upper)) * sum((1 - v).log() for v in x)
+        found = oracle(inner) if inner.width <= 3000 else None
+        return None if found is None else found * logarithm.exp()
+
+    return transformed
+
+
+def _oracles(problem: Problem) -> Iterator[tuple[str, bool, Oracle]]:
+    """Each with its name, and whether its ball is a proof: it is not where a series is cut off."""
+    yield "FLINT's scalar functions", True, oracles.determinant
+    yield "FLINT's scalar functions", True, oracles.orbit_of_two
+    yield "Richardson's extrapolation", False, oracles.extrapolation
+    yield "a finite sum", True, oracles.moments
+    yield "a finite sum", True, _after_transformation(oracles.moments)
+    if oracles.is_short(problem):
+        yield "a finite sum", True, oracles.definition
         return
-    if n == 1:
-        yield reductions.scalar, upper, lower, mpmath.fmul(x[0], y[0] if y else 1, exact=True)
-    elif alpha == 1 and len(set(x)) == n and not (y and any(a == round(a) and a < n for a in upper)):
-        yield reductions.hermitian, upper, lower, x, y
-    if y is None and 1 / alpha in upper and (len(upper) == 1 or max(map(abs, x)) < 0.97):
-        at = upper.index(1 / alpha)
-        yield reductions.one_row, upper[:at] + upper[at + 1 :], lower, x, alpha
-    if n == 2 and alpha == 2 and y is None and len(lower) == 1 and lower[0].real > 0.5:
-        yield reductions.real_pair, upper, lower, x
-    if n == 2 and (ends or max(map(abs, x)) < (0.75 if len(upper) > len(lower) else 100 if upper else 5000)):
-        yield reductions.pair, upper, lower, x, y, alpha
+    yield (
+        "a finite sum",
+        True,
+        _after_transformation(lambda p: oracles.definition(p) if oracles.is_short(p) else None),
+    )
+    yield "the series of one row", False, oracles.one_row
+    yield "Muirhead's series", False, oracles.real_pair
+    yield "the definition", False, oracles.definition
 
 
-def reference(case: Case) -> tuple[str, Any]:
-    """The name of the source and the value. The source "self" is the library's own choice in more digits."""
-    for reduction, *arguments in _reductions(case):
-        try:
-            most = 300 if reduction in (reductions.real_pair, reductions.pair) else 6000
-            return reduction.__name__, reductions.settled(reduction, *arguments, digits=DIGITS, most=most)
-        except (reductions.Unsettled, ValueError):
-            continue
-    _, upper, lower, x, y, alpha = case
-    with hm.limits(work=6e8):
-        series = exact_series(upper, lower, alpha, x, [1] * len(x), y, None).grouped()
-        estimate, obstacle = solve(series, "jack", DIGITS, Budget(), widen=False)
-    if estimate is not None and not obstacle:
-        return "jack", estimate.value
-    with hm.limits(work=2e12, memory=6e9):
-        return "self", hm.mp.hyppfq(upper, lower, x, y, alpha=alpha, dps=DIGITS)
+def _settled(oracle: Oracle, case: Case, x: tuple[acb, ...], bits: int) -> acb | None:
+    for precision in _PRECISIONS:
+        with ctx.workprec(precision):
+            found = oracle(_problem(case, x)) if precision > bits + 50 else acb("nan")
+        if found is None:
+            return None
+        if found.is_finite() and (found.is_zero() or found.rel_accuracy_bits() > bits):
+            return found
+    return None
+
+
+def _slope(oracle: Oracle, case: Case, moved: int) -> complex | None:
+    """By a difference between two points just beside it, at which a series that is cut off ends alike."""
+    room = abs(1 - case.x[moved]) if len(case.upper) > len(case.lower) else 1.0
+    step = 2.0**-110 * min(1.0, room, 1e9 / math.prod(1 + abs(a) for a in case.upper))
+    x, shifted = (
+        tuple(exact_sum(acb(v), step * j * (i == moved)) for i, v in enumerate(case.x)) for j in (1, 2)
+    )
+    bits = 64 - math.frexp(step)[1]
+    if not step or (after := _settled(oracle, case, shifted, bits)) is None:
+        return None
+    if (before := _settled(oracle, case, x, bits)) is None:
+        return None
+    with ctx.workprec(600):
+        change = after / before - 1
+        return complex(change / step) if abs(change) < 2.0**-60 else None
+
+
+def reference(case: Case, moved: int | None = None) -> Reference | None:
+    """To 64 bits, with the slope in one eigenvalue if it is asked for and found. None if no oracle reaches it."""
+    x = tuple(map(acb, case.x))
+    if (problem := _problem(case, x)) is None:
+        return None
+    for source, is_proved, oracle in _oracles(problem):
+        if (found := _settled(oracle, case, x, 64)) is not None:
+            if found.is_zero():
+                return Reference(source, is_proved, 0j, 0j, -math.inf, 0.0)
+            with ctx.workprec(200):
+                found = found.mid()
+                log_abs, sign = abs(found).log(), complex(found.sgn())
+                rest = float(log_abs - float(log_abs))
+            value = complex(found) if abs(log_abs) < 690 else complex(math.nan)
+            slope = None if moved is None else _slope(oracle, case, moved)
+            return (
+                Reference(source, is_proved, value, sign, float(log_abs), rest, slope)
+                if math.isfinite(rest)
+                else None
+            )
+    return None
 
 
 def to_text(value: Any) -> list[str]:
