@@ -156,6 +156,8 @@ def _run(x: np.ndarray, weights: np.ndarray, tables: np.ndarray, out: np.ndarray
             part, miss, magnitude = _sum(divided)
             shares[row, g] = w[g] * u * part / total
             worst = max(worst, miss + UNIT * noise * magnitude)
+        # Weights of both signs lose the digits of a small c, to which Γ(c) is sensitive.
+        error += UNIT * size * (np.abs(w).sum() - c) / c if c > 0 else math.inf
         out[row, 0] = x[row, first]
         out[row, 1] = log_rest + (lost + _log_gamma_scaled(c) + math.log(total * width))
         out[row, 2] = (
