@@ -17,12 +17,15 @@ _TINY = 1e-300
 
 
 def _grid(series: Series) -> np.ndarray:
-    """Lengths of a row: all of them while a lower symbol can be near zero, then ever fewer."""
-    dense = max(
-        (len(series.shape) / to_float(series.alpha) - to_float(b.real) for b in series.lower), default=0
-    )
-    dense = min(dense + 2, 2e6 / len(series.shape))
-    return _GRID if dense < 48 else np.union1d(_GRID, np.arange(math.ceil(dense)))
+    """Lengths of a row: all of them while a lower symbol can be near zero, and many about a pole that is far off."""
+    rows, grid = len(series.shape), _GRID
+    for b in series.lower:
+        pole, most = min(rows / to_float(series.alpha) - to_float(b.real) + 2, 1e300), min(2e6 / rows, 2e4)
+        if pole > 48:
+            grid = np.union1d(grid, np.arange(math.ceil(min(pole, most))))
+        if pole > most:
+            grid = np.union1d(grid, np.round(pole * np.geomspace(0.01, 101, 2000)))
+    return grid
 
 
 def _upper(series: Series) -> list[complex]:
@@ -54,7 +57,8 @@ def last_rise(series: Series, digits: float) -> float:
     grid = _grid(series)
     j, width = grid[:-1], np.diff(grid)
     shift = np.arange(len(series.shape))[:, None] * to_float(series.k)
-    ratio = _log_ratios(series, j, shift) + np.log(np.clip(series.moduli(), _TINY, 1e308))[:, None]
+    ends = _log_ratios(series, grid, shift) + np.log(np.clip(series.moduli(), _TINY, 1e308))[:, None]
+    ratio = np.where(width > 1, np.maximum(ends[:, :-1], ends[:, 1:]), ends[:, :-1])
     ratio[j >= np.array(series.shape)[:, None]] = -np.inf
     term = np.cumsum(ratio * width, axis=1)
     # A row can be long only if those above it are.
