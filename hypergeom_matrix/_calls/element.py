@@ -96,7 +96,8 @@ def _slope(series: Series, g: int, value: Long, method: str, digits: float, budg
     def moved(step: Fraction) -> Series:
         return replace(series, x=(*series.x[:g], series.x[g] + step, *series.x[g + 1 :])).grouped()
 
-    room = min(room, 1) / max([1.0, *map(modulus, series.y or ())])
+    pace = math.prod(map(modulus, series.upper)) / math.prod(max(1, modulus(b)) for b in series.lower)
+    room = min(room, 1, 1e4 / min(1e300, 1 + pace)) / max([1.0, *map(modulus, series.y or ())])
     slope = difference(moved, Fraction(room), value, method, digits, budget)
     with context().workdps(int(2 * digits) + 20):
         return None if slope is None else slope / to_mp(series.counts[g])
@@ -121,17 +122,23 @@ def difference(
     h, extra = Fraction(2) ** ctx.mag(aim * to_mp(room)), 0
     for _ in range(12):
         values = []
-        for step in (h, -h):
+        for step in (h, -h, 0 * h):
             estimate, obstacle = solve(moved(step), method, 1.5 * digits + 6 + extra, budget, widen=False)
             if obstacle or estimate is None:
                 return None
             values.append(estimate.value)
         with ctx.workdps(int(2 * digits) + 20 + extra):
-            change = max(abs(v / value - 1) for v in values)
+            up, down = (v / values[2] - 1 for v in values[:2])
+            change = max(abs(up), abs(down))
+            # The second difference shows on what scale F bends, and so what the third would add to the first.
+            bend = abs(up + down) ** 1.5 / max(abs(up - down), to_mp(h))
             if change > 100 * aim:  # F is steep here
                 h /= 2 ** ctx.mag(change / aim)
-            elif abs(values[0] / values[1] - 1) < aim / 1000 and not extra:  # or flat
-                extra = 15 + max(0, int(-0.31 * ctx.mag(to_mp(room))))
+            elif bend > 10**4 * aim**2:  # or turns sharply
+                halvings = ctx.mag(bend / aim**2) // 2 + 1
+                h, extra = h / 2**halvings, extra + halvings // 3
+            elif abs(up - down) < aim / 1000 and extra < 15:  # or is flat
+                extra += 15 + max(0, int(-0.31 * ctx.mag(to_mp(room))))
             else:
                 return ctx.log(values[0] / values[1]) / to_mp(2 * h)
     return None
