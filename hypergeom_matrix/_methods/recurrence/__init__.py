@@ -2,7 +2,7 @@
 
 import math
 
-from ..._numbers.arithmetic import Arithmetic
+from ..._numbers.arithmetic import Arithmetic, Decimals
 from ..._numbers.limits import Budget
 from ..._series import growth
 from ..._series.forms import Form
@@ -30,6 +30,13 @@ class Recurrence(Method):
         # More degrees are cheap here, so the tail is taken below the rounding.
         digits = request.digits + 5 + 10 * request.gradient
         return Plan(stepped, request._replace(digits=digits, floor=floor, degree=degree), size, is_exact)
+
+    def first_arithmetic(self, plan: Plan, digits: float) -> Arithmetic | None:
+        """Two doubles hold −2 + 1e-50 exactly where 60 decimals do not, so they could not vouch for them."""
+        series = plan.form.series
+        if plan.is_exact and (gap := single.digits_to_breakdown(series)) > 20:
+            return Decimals(int(digits + gap) + 20, series.is_complex)
+        return super().first_arithmetic(plan, digits)
 
     def cost(self, plan: Plan, arithmetic: Arithmetic) -> Cost:
         return single.effort(plan.form.series, plan.request.degree).cost(arithmetic)

@@ -39,6 +39,13 @@ def _breaks_down(series: Series) -> bool:
     return not c.imag and any(r - last <= d.real <= 0 and d.real.denominator == 1 for r, d in shifts)
 
 
+def digits_to_breakdown(series: Series) -> float:
+    """How many it takes to tell a divisor m + r(c − q), with m > 0, from 0."""
+    shifts = (r * (series.lower[0] - (r - 1) * series.k) for r in range(1, len(series.shape) + 1))
+    gaps = (modulus(d - round(d.real)) for d in shifts if d.real < -0.5)
+    return max((-math.log10(gap) for gap in gaps if gap), default=0.0)
+
+
 def stepped(form: Form, digits: float) -> tuple[Form, bool]:
     """The form with a lower parameter, moved off a breakdown by far less than shows; and whether it is unmoved."""
     series = with_lower_parameter(form.series)
@@ -133,7 +140,7 @@ def scale_rows(array: np.ndarray, exponents: Any) -> None:
 def run(series: Series, system: System, request: Request, budget: Budget, kept: int) -> tuple[Sum, Any, Any]:
     """Sum the first `kept` states. Besides the result, return those sums and the gauge as they are stored."""
     arithmetic, lattice = system.arithmetic, system.lattice
-    last = NEVER if series.last is None else series.last
+    last = NEVER if series.last is None else min(series.last, NEVER)
     window = 1 if request.terms else WINDOW
     sums, block = arithmetic.zeros(kept), arithmetic.zeros(kept)
     gauge = new_gauge(series, arithmetic, request, window)
