@@ -153,6 +153,7 @@ def _shifted(series: Series) -> list[Form]:
         (a,), (c,) = series.upper, series.lower
         if a == len(series.shape) * series.k and len(series.shape) < series.n:
             spare = c * series.alpha - series.n
+            spare = int(spare) if spare.denominator == 1 else spare
             x, counts = tuple(x - s for x in series.x), series.counts
             inner = replace(series, x=(*x, -s), counts=(*counts, spare)) if spare else replace(series, x=x)
             return [replace(as_written(series), series=inner, trace=s * len(series.shape))]

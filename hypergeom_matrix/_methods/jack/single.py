@@ -103,7 +103,11 @@ class Recursion:
     """The tables of Jack recursion for one set of parameters, to be run on one argument in each lane."""
 
     def __init__(self, series: Series, arguments: int, arithmetic: Arithmetic, last: int | None) -> None:
-        self.arithmetic, self.arguments, self.last = arithmetic, arguments, NEVER if last is None else last
+        self.arithmetic, self.arguments, self.last = (
+            arithmetic,
+            arguments,
+            NEVER if last is None else min(last, NEVER),
+        )
         self.shape, self.n, self.p, self.q = series.shape, series.n, len(series.upper), len(series.lower)
         self.parameters = _parameters(series, arithmetic.scalar)
         self.k, self.capacity = series.k, 0

@@ -1,0 +1,28 @@
+"""Inputs at which the sweep in benchmarks/accuracy found a fault, held against its references."""
+
+import pytest
+
+import hypergeom_matrix as hm
+from benchmarks.accuracy.cases import Case
+from benchmarks.accuracy.references import reference
+from benchmarks.accuracy.sweep import every_method_by_name, judge
+
+FAULTS = {
+    "c is lost in the sum of the weights": ("contour", [0.5], [3e-14], [72, 66, -16, 42, 18], 2),
+    "a degree beyond 64 bits, by Jack recursion": ("jack", [-1e30], [2.5], [1e-29], 2),
+    "a degree beyond 64 bits, by the recurrence": ("recurrence", [-1e30], [2.5], [1e-29], 2),
+    "a whole multiplicity from a shift": ("jack", [1 / 3], [3], [1e-12, -1e-54, 9.65, 3e-168], 3),
+    "a divisor within 1e-50 of 0": ("recurrence", [3], [7.45e-51], [0.2775, 1.6738, 1.6924, 0.1846], 1),
+    "a slope that is small beside the curvature": ("jack", [14.72, 22.86], [1.2045], [-0.0017235] * 2, 1),
+    "terms that rise again near a distant pole": ("recurrence", [1.5, 2], [-30000.5], [0.51], 2),
+}
+
+
+@pytest.mark.parametrize("rtol", [1e-5, 1e-9, 1e-12])
+@pytest.mark.parametrize("fault", FAULTS)
+def test_the_value_and_a_slope(fault, rtol):
+    method, upper, lower, x, alpha = FAULTS[fault]
+    truth = reference(Case(tuple(upper), tuple(lower), tuple(x), None, alpha), 0)
+    with every_method_by_name():
+        found = hm.evaluate(upper, lower, x, alpha=alpha, method=method, rtol=rtol, gradient=True)
+    assert truth.slope is not None and judge(found, truth, rtol, 0)[0] == "met"
