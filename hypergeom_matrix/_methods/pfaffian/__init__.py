@@ -35,8 +35,8 @@ class Pfaffian(Method):
         return compiled(2, series.is_complex) if needed < 32 else self._with_digits(plan, needed + 5)
 
     def longer_arithmetic(self, plan: Plan, digits: float, before: Arithmetic) -> Arithmetic:
-        """The size of the value says nothing of the digits that cancel."""
-        return self._with_digits(plan, min(digits, 1.8 * before.digits))
+        """Neither the value's size nor a run's error says how many digits are missing."""
+        return self._with_digits(plan, 1.8 * before.digits)
 
     def _with_digits(self, plan: Plan, digits: float) -> Arithmetic:
         series, problem = plan.form.series, single.Problem(plan.form.series, plan.request)

@@ -55,11 +55,9 @@ class _Way(NamedTuple):
 def _way(upper: tuple[float, ...], c: float, n: int, digits: float, reach: float) -> _Way:
     point, x = Point(tuple(map(Fraction, upper)), Fraction(c)), np.array([reach])
     side = choose_side(point, x, n)
-    found = route(point, side, x, n, digits)
-    if any(
-        leg.meets_pole(n) for leg in found.legs
-    ):  # only 0/0, in the first row, where c is twice the anchor
-        found = found.nudged(_NUDGE)
+    found = route(point, side, x, n, digits).nudged(
+        _NUDGE, n
+    )  # from the smallest anchor, a pole is only a 0/0
     with context().workdps(60):
         weights = [
             [exact(w) for each in zip(*leg.weights(), strict=True) for w in each] for leg in found.legs

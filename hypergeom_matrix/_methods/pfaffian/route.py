@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._numbers.exact import Exact, Long, context, to_complex, to_float, to_mp
+from ..._numbers.exact import Exact, Long, context, exact, to_complex, to_float, to_mp
 
 #: The sets of nodes, as the counts that are left out at each end: all of them, and two that measure their error.
 WINDOWS = ((0, 0), (0, 2), (1, 1))
@@ -27,7 +27,7 @@ class Point:
 
     @cached_property
     def anchors(self) -> tuple[Exact, ...]:
-        return tuple(s for a in self.upper for s in (a, self.c - a))
+        return tuple(exact(s) for a in self.upper for s in (a, self.c - a))
 
     def shifted(self, pairs: Exact) -> "Point":
         return Point(tuple(a + pairs for a in self.upper), self.c + 2 * pairs)
@@ -132,10 +132,13 @@ class Route(NamedTuple):
     side: int  # of the anchor, in `Point.anchors`; −1 for 0F1, which is 1 at the far end
     legs: tuple[Leg, ...]
 
-    def nudged(self, by: Fraction) -> "Route":
-        return self._replace(
-            legs=tuple(leg._replace(start=leg.start.nudged(by, self.side)) for leg in self.legs)
+    def nudged(self, by: Fraction, n: int) -> "Route":
+        """With the legs that meet a pole moved off it."""
+        legs = (
+            leg._replace(start=leg.start.nudged(by, self.side)) if leg.meets_pole(n) else leg
+            for leg in self.legs
         )
+        return self._replace(legs=tuple(legs))
 
 
 def is_whole(value: Exact) -> bool:
@@ -182,12 +185,7 @@ def route(point: Point, side: int, x: np.ndarray, n: int, digits: float, stretch
         return Route(side, (Leg(point, _receding(point, x, n, digits, stretch), 1, target=0),))
     s = point.anchors[side]
     if is_whole(s):
-        leg = (
-            Leg(point.shifted(-s), (int(s),), -1, target=int(s))
-            if s > 0
-            else Leg(point, (int(-s),), 1, None, 0, True)
-        )
-        return Route(side, (leg,) if s else ())
+        return Route(side, _whole_steps(point, side, n))
     count = 2 * math.ceil(0.7 * digits) + 2
     # log F is smooth beyond the zeros of Γ_n of the four numbers, and beyond 1F1's turning points.
     smooth = (n - 1) / 2 - min(to_float(value.real) for value in point.anchors)
@@ -198,6 +196,18 @@ def route(point: Point, side: int, x: np.ndarray, n: int, digits: float, stretch
     first = math.floor(s.real) + steps + 1 - count // 2
     anchored = Leg(point.shifted(-s), tuple(range(first, first + count)), -1, s + steps)
     return Route(side, (anchored, Leg(point, (steps,), 1, target=0)))
+
+
+def _whole_steps(point: Point, side: int, n: int) -> tuple[Leg, ...]:
+    s = int(point.anchors[side])
+    if s <= 0:
+        return (Leg(point, (-s,), 1, target=0, ends=True),) if s else ()
+    direct = Leg(point.shifted(-s), (s,), -1, target=s)
+    # Below n/2, F can be too steep in one of the four numbers for a nudge. The leg then goes beyond that.
+    steps = math.ceil(max(Fraction(n, 2) - value.real for i, value in enumerate(point.anchors) if i != side))
+    if steps <= 0 or not direct.meets_pole(n):
+        return (direct,)
+    return Leg(direct.start, (s + steps,), -1), Leg(point, (steps,), 1, target=0)
 
 
 def _receding(point: Point, x: np.ndarray, n: int, digits: float, stretch: int) -> tuple[int, ...]:

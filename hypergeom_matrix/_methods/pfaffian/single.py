@@ -43,7 +43,10 @@ class Problem:
         slope = math.prod(map(modulus, series.upper)) / max(modulus(self.point.c), 1e-300)
         self.digits = request.digits - math.log10(min(max(slope * series.radius, 1e-20), 1))
         self.route = self.stretched(1)
-        self.meets_pole = any(leg.meets_pole(self.n) for leg in self.route.legs)
+        # At an anchor with c = 0 the pole is only a 0/0, which costs no digits.
+        self.crosses_pole = any(
+            leg.meets_pole(self.n) and (leg.sign > 0 or leg.start.c) for leg in self.route.legs
+        )
 
     def stretched(self, stretch: int) -> Route:
         return route(self.point, self.side, self.x, self.n, self.digits + 2 * self.gradient, stretch)
@@ -57,9 +60,7 @@ class Problem:
             sizes = np.abs(self.x) / max(modulus(self.point.c), self.n / 2)
             digits += 3 * float(np.log10(np.hypot(1, sizes)) @ np.array(self.series.counts, float))
             digits += jump(self.point, self.side, self.x, self.n) * any(leg.sign < 0 for leg in legs)
-        if any(leg.meets_pole(self.n) and (leg.sign > 0 or leg.start.c) for leg in legs):
-            digits += 2 * (self.digits + _SPARE_DIGITS)
-        return digits
+        return digits + 2 * (self.digits + _SPARE_DIGITS) * self.crosses_pole
 
     def rows(self, way: Route, digits: float) -> list[float]:
         return [
@@ -130,8 +131,8 @@ def _run(
     direction = Fraction(-5, 8) if again else Fraction(1)
     unseen = wanted + (arithmetic.digits - wanted) / 4
     nudge = 1 + direction / 2 ** round(unseen * math.log2(10))
-    if problem.meets_pole:
-        way = way.nudged(direction / 2 ** round(max(wanted, arithmetic.digits / 6) * math.log2(10)))
+    unseen = max(wanted, arithmetic.digits / 6) if problem.crosses_pole else arithmetic.digits
+    way = way.nudged(direction / 2 ** round(unseen * math.log2(10)), problem.n)
     order = np.argsort(np.abs(problem.x), kind="stable").tolist()  # small ones first lose the fewest digits
     x, counts = [series.x[g] * nudge for g in order], [int(series.counts[g]) for g in order]
     base, slopes = _at_anchor(problem, x, counts)
