@@ -31,7 +31,7 @@ class Pfaffian(Method):
         series = plan.form.series
         if not single.is_in_range(series):
             return None
-        needed = single.Problem(series, plan.request).first_digits()
+        needed = single.Problem(series, plan.request).first_digits
         return compiled(2, series.is_complex) if needed < 32 else self._with_digits(plan, needed + 5)
 
     def longer_arithmetic(self, plan: Plan, digits: float, before: Arithmetic) -> Arithmetic:
@@ -40,12 +40,12 @@ class Pfaffian(Method):
 
     def _with_digits(self, plan: Plan, digits: float) -> Arithmetic:
         series, problem = plan.form.series, single.Problem(plan.form.series, plan.request)
-        steps = problem.effort(problem.rows(problem.route, digits)).steps
+        steps = problem.effort(problem.layout(digits)[1]).steps
         return quickest(Decimals(int(min(digits, 1e6)), series.is_complex), series.is_complex, steps)
 
     def cost(self, plan: Plan, arithmetic: Arithmetic) -> Cost:
         problem = single.Problem(plan.form.series, plan.request)
-        work, memory = problem.effort(problem.rows(problem.route, arithmetic.digits - 2)).cost(arithmetic)
+        work, memory = problem.effort(problem.layout(arithmetic.digits)[1]).cost(arithmetic)
         return Cost(work + single.PYTHON_WORK, memory)
 
     def evaluate(self, series: Series, arithmetic: Arithmetic, request: Request, budget: Budget) -> Sum:

@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._numbers.arithmetic import UNIT, Compiled, compiled
-from ..._numbers.exact import context, exact, to_float
+from ..._numbers.exact import context, to_float
 from ..._numbers.limits import SLICE, current, is_interrupted
 from .. import rows
 from ..task import Task
 from . import batch_kernel, inputs, kernel
-from .route import WINDOWS, Leg, Point, Route, choose_side, elementary, route, steps_a_row
+from .leg import MOST_DRIFT, SUMS, Leg, Point, steps_a_row
+from .route import choose_side, elementary, route
 
 COPIES = len(inputs.SCALES)
 _SAFETY = 10  # on the largest distance, which can be small by chance
@@ -46,23 +47,21 @@ def cost(task: Task, rival: float) -> float:
 class _Way(NamedTuple):
     """A route, with what the kernel needs of it in double-doubles."""
 
-    route: Route
-    weights: list[np.ndarray]  # for each leg, by slot and window
+    legs: list[Leg]
+    steady: list[float]  # see `Leg.steady_row`
+    weights: list[np.ndarray]  # for each leg, by slot and sum
     power: Fraction  # see `elementary`
 
 
 @functools.lru_cache(64)
 def _way(upper: tuple[float, ...], c: float, n: int, digits: float, reach: float) -> _Way:
     point, x = Point(tuple(map(Fraction, upper)), Fraction(c)), np.array([reach])
-    side = choose_side(point, x, n)
-    found = route(point, side, x, n, digits).nudged(
-        _NUDGE, n
-    )  # from the smallest anchor, a pole is only a 0/0
+    side = choose_side(point, 0 * x, n)  # the smallest anchor, from which a pole is only a 0/0
+    legs = route(point, side, x, n, digits).nudged(_NUDGE, n).legs
+    steady = [leg.steady_row(x, n) for leg in legs]
     with context().workdps(60):
-        weights = [
-            [exact(w) for each in zip(*leg.weights(), strict=True) for w in each] for leg in found.legs
-        ]
-    return _Way(found, list(map(compiled(2).array, weights)), elementary(point, side))
+        weights = [compiled(2).array(inputs.by_slot(leg.weights())) for leg in legs]
+    return _Way(list(map(Leg.watching, legs, steady)), steady, weights, elementary(point, side))
 
 
 @functools.lru_cache(64)
@@ -86,16 +85,15 @@ def _reciprocals() -> np.ndarray:
 def solve(task: Task) -> None:
     n, size = sum(task.counts), np.abs(task.x).max(axis=1)
     is_open = (size < 1e15) & (len(task.upper) < 2 or task.x.max(axis=1) < 1)
-    # Only the nodes of 0F1 depend on the argument, and those are shared by all within a factor of 2.
-    reach = np.zeros(len(size)) if task.upper else np.exp2(np.ceil(np.log2(np.fmax(size, n * n / 16))))
+    # The nodes of 0F1 and the steady row of 1F1 depend on the argument. Those within a factor of 2 share them.
+    least = abs(task.lower[0]) / 2 + 1 if task.upper else n * n / 16
+    reach = np.exp2(np.ceil(np.log2(np.fmax(size, least)))) if len(task.upper) < 2 else np.zeros(len(size))
     digits = max(-math.log10(task.rtol), 3) + task.has_gradient
     for bound in np.unique(reach[is_open]).tolist():
-        way, chosen = (
-            _way(task.upper, task.lower[0], n, digits, bound),
-            np.flatnonzero(is_open & (reach == bound)),
-        )
+        way = _way(task.upper, task.lower[0], n, digits, bound)
+        chosen = np.flatnonzero(is_open & (reach == bound))
         for arithmetic in (compiled(1, False, 16), compiled(2, False, 8))[not task.upper :]:
-            if len(chosen) and way.route.legs:
+            if len(chosen) and way.legs:
                 aim = digits + 2 if arithmetic.words == 1 else min(digits + 12, arithmetic.digits)
                 chosen = _attempt(task, chosen, way, arithmetic, aim)
 
@@ -104,7 +102,9 @@ def _attempt(task: Task, chosen: np.ndarray, way: _Way, arithmetic: Compiled, di
     """Solve those of the rows that it can, and return those that more digits might solve."""
     n, groups, allowed, x = sum(task.counts), len(task.counts), current.get(), task.x[chosen]
     ends = np.stack([x.min(axis=1), x.max(axis=1)])
-    cuts = np.array([leg.rows(ends, n, digits).max(axis=0) for leg in way.route.legs])
+    cuts = np.array(
+        [leg.rows(ends, n, digits, row).max(axis=0) for leg, row in zip(way.legs, way.steady, strict=True)]
+    )
     longest, work = 1.1 * cuts.max(axis=0) + n, COPIES * cuts.sum(axis=0) * steps_a_row(groups, n)
     fits = work * compiled(arithmetic.words).cost <= min(allowed.work, task.work * arithmetic.words**3)
     fits &= (work * arithmetic.cost <= _MOST_WORK) & (
@@ -138,20 +138,20 @@ def _by_row(array: np.ndarray, width: int, word: int, count: int) -> np.ndarray:
 
 def _solve_piece(task: Task, way: _Way, cuts: np.ndarray, arithmetic: Compiled) -> None:
     (count, groups), n, lanes = task.x.shape, sum(task.counts), arithmetic.lanes
-    blocks, pad, windows = -(-count * COPIES // lanes), inputs.pad(n), len(WINDOWS)
+    blocks, pad = -(-count * COPIES // lanes), inputs.pad(n)
     source = np.minimum(np.arange(blocks * lanes) // COPIES, count - 1)
-    wide, sets = compiled(2, False, lanes), windows * task.has_gradient
+    wide, sets = compiled(2, False, lanes), SUMS * task.has_gradient
     xs, group_of = _in_lanes(task.x[source], arithmetic), np.repeat(np.arange(groups), task.counts)
     out = (
-        wide.zeros(blocks * windows),
+        wide.zeros(blocks * SUMS),
         arithmetic.sizes.ones(blocks),
         arithmetic.zeros(blocks * sets * groups),
     )
     power = way.power
-    for leg, weights, cut in zip(way.route.legs, way.weights, cuts, strict=True):
+    for leg, weights, cut in zip(way.legs, way.weights, cuts, strict=True):
         cut = cut[source]
         cut[::COPIES] = leg.more_rows(cut[::COPIES])
-        rows_of, slots = cut.reshape(blocks, lanes).max(axis=1).astype(np.int64), len(leg.nodes)
+        rows_of, slots = cut.reshape(blocks, lanes).max(axis=1).astype(np.int64), len(leg.nodes) + 1
         most = int(rows_of.max())
         shares = (
             weights
@@ -178,7 +178,7 @@ def _solve_piece(task: Task, way: _Way, cuts: np.ndarray, arithmetic: Compiled) 
         )
         work = *map(arithmetic.zeros, (*lengths, slots + 1)), arithmetic.sizes.zeros(slots + 1), wide.zeros(1)
         given = xs, _in_lanes(cut[:, None], arithmetic.sizes), _constants(leg, n, arithmetic)
-        sizes = groups, n, pad, leg.pairs, slots, windows, sets, leg.target, len(task.upper)
+        sizes = groups, n, pad, leg.pairs, slots, SUMS, sets, leg.target, len(task.upper)
         stride = max(1, int(SLICE / (most * steps_a_row(groups, n) * arithmetic.cost)))
         for first in range(0, blocks, stride):
             if is_interrupted():
@@ -194,22 +194,20 @@ def _solve_piece(task: Task, way: _Way, cuts: np.ndarray, arithmetic: Compiled) 
 def _error(values: np.ndarray) -> np.ndarray:
     """From the departures of each copy and window, which are the second and third axes, from the first."""
     sizes = np.abs(values)
-    return _SAFETY * sizes[:, 1:, 0].max(axis=1) + 4 * sizes[:, 0, 1:].max(axis=1)
+    return _SAFETY * sizes[:, 1:, 0].max(axis=1) + 4 * sizes[:, 0, 1:-1].max(axis=1)
 
 
 def _write(task: Task, logs: Any, signs: Any, gradients: Any, power: float, floor: np.ndarray) -> None:
-    (count, groups), windows = task.x.shape, len(WINDOWS)
-    high, low = (_by_row(logs, windows, word, count) for word in (0, 1))
+    count, groups = task.x.shape
+    high, low = (_by_row(logs, SUMS, word, count) for word in (0, 1))
     sign, log_abs = _by_row(signs, 1, 0, count)[:, :, 0], high[:, 0, 0]
     error = _error(high - high[:, :1, :1] + (low - low[:, :1, :1])) + floor + 2 * UNIT
-    # A logarithm near 0 keeps its digits.
     is_sound = (
-        (sign == sign[:, :1]).all(axis=1)
-        & (sign[:, 0] != 0)
-        & (error < 10 * task.rtol * np.abs(log_abs) + 4 * UNIT)
+        (sign == sign[:, :1]).all(axis=1) & (sign[:, 0] != 0) & (np.ptp(high[..., -1], axis=1) < MOST_DRIFT)
     )
+    is_sound &= error < 10 * task.rtol * np.abs(log_abs) + 4 * UNIT  # a logarithm near 0 keeps its digits
     if task.has_gradient:
-        slopes = _by_row(gradients, windows * groups, 0, count).reshape(count, COPIES, windows, groups)
+        slopes = _by_row(gradients, SUMS * groups, 0, count).reshape(count, COPIES, SUMS, groups)
         task.gradient[:] = slopes[:, 0, 0] + (power / (1 - task.x) if len(task.upper) == 2 else power)
         drift = _error(slopes - slopes[:, :1, :1]).max(axis=1) + UNIT * np.abs(slopes[:, 0, 0]).max(axis=1)
         is_sound &= drift <= rows.tolerance(task.rtol, log_abs) * np.abs(task.gradient).max(axis=1)

@@ -34,7 +34,7 @@ def run(lanes: Any, shared: Any, work: Any, out: Any, sizes: Any, first: int, st
     beta_0, gamma_0, weights, power, reciprocals, shares, slot_of, group_of, rows_of = views(shared)
     x, beta, gamma, chi, M, vectors, last, ratio, exponent, product = views(work)
     logs, signs, gradients = views(out)
-    groups, n, pad, pairs, slots, windows, sets, target, p = sizes
+    groups, n, pad, pairs, slots, sums, sets, target, p = sizes
     omega, inverse, tau, rho = (
         vectors,
         part(vectors, groups),
@@ -65,16 +65,17 @@ def run(lanes: Any, shared: Any, work: Any, out: Any, sizes: Any, first: int, st
             else:
                 product[0] += value
         jacobi, ratios = (x, beta, gamma, chi), (ratio, exponent, slot_of)
-        christoffel(jacobi, ratios, (group_of, last), (n, pad, rows, pairs), 0, n)
+        christoffel(jacobi, ratios, (group_of, last), (n, pad, rows, pairs, -1), 0, n)
         forward(jacobi, groups, pad, 0, rows)
         slopes = shares, part(gradients, block * sets * groups)
         eliminate(jacobi, ratios, state, slopes, (groups, pad, pairs, sets, target), 0, rows // 2)
         anchor = power[0] * (-_log(product[0], exponent[slots], reciprocals) if p == 2 else product[0])
-        for j in range(windows):
-            logs[block * windows + j] += anchor
+        for j in range(sums):
+            logs[block * sums + j] += anchor
         for slot in range(slots):
             is_positive = below(0, ratio[slot])
-            signs[block] *= 2 * is_positive - 1 if slot == 0 else is_positive
+            if slot < slots - 1:  # the last is only watched
+                signs[block] *= 2 * is_positive - 1 if slot == 0 else is_positive
             logarithm = _log(ratio[slot] * (2 * is_positive - 1), exponent[slot], reciprocals)
-            for j in range(windows):
-                logs[block * windows + j] += weights[slot * windows + j] * logarithm
+            for j in range(sums):
+                logs[block * sums + j] += weights[slot * sums + j] * logarithm

@@ -4,9 +4,9 @@ from fractions import Fraction
 from typing import Any
 
 from ..._numbers.arithmetic import Arithmetic
-from ..._numbers.exact import Exact
+from ..._numbers.exact import Exact, Long, exact
 from . import kernel
-from .route import Leg
+from .leg import Leg
 
 #: The scales of J, one for each pass over the same problem. They have 53 bits, so that doubles hold them.
 SCALES = tuple(map(Fraction, (1, 0.5**0.25, 0.5**0.5, 0.5**0.75)))
@@ -15,6 +15,10 @@ SCALES = tuple(map(Fraction, (1, 0.5**0.25, 0.5**0.5, 0.5**0.75)))
 def _split(value: Exact) -> tuple[Fraction, Exact]:
     whole = Fraction(round(value.real))
     return whole, value - whole
+
+
+def by_slot(weights: list[list[Long]]) -> list[Exact]:
+    return [exact(weight) for slot in zip(*weights, strict=True) for weight in slot]
 
 
 def pad(n: int) -> int:

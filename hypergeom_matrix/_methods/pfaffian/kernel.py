@@ -44,12 +44,12 @@ def christoffel(jacobi: Any, ratios: Any, steps: Any, sizes: Any, first: int, st
     """Take J, which starts at row −pad, through these steps: one for each copy of an eigenvalue.
 
     Two steps use up one row at the top. There `carried` holds, for each eigenvalue that has had a step, the start
-    of its forward recurrence: in turn ψ and χ. `last` takes each step's pivot in the last row that is read.
+    of its forward recurrence: in turn ψ and χ. `last` takes each step's pivot in the pair `probed`.
     """
     x, beta, gamma, carried = views(jacobi)
     ratio, exponent, slot_of = views(ratios)
     group_of, last = views(steps)
-    n, pad, rows, pairs = sizes
+    n, pad, rows, pairs, probed = sizes
     for m in range(first, stop):
         group, left = group_of[m], n - m
         top, value = pad - (left - 1) // 2, x[group]
@@ -62,7 +62,7 @@ def christoffel(jacobi: Any, ratios: Any, steps: Any, sizes: Any, first: int, st
             pair = (k - pad) >> 1
             if (k - pad) & 1 == 0 and 0 <= pair < pairs:
                 multiply_into(ratio, exponent, slot_of[pair], d)
-                if pair == pairs - 1:
+                if pair == probed:
                     last[m] = d
             if k > top:
                 t = -(value * gamma[k]) * inverse

@@ -1,131 +1,15 @@
-"""Pure: the way along the diagonal from a known value of F to the wanted one, and the rows that it takes.
-
-A step of one pair of rows adds 1 to each of the four numbers a, c − a, b and c − b. Where one of them, the anchor,
-is 0, F is elementary.
-"""
+"""Pure: the legs from an anchor, where F is elementary, to the wanted parameters, and the digits that they lose."""
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._numbers.exact import Exact, Long, context, exact, to_complex, to_float, to_mp
+from ..._numbers.exact import Exact, modulus, to_complex, to_float
+from .leg import Leg, Point, is_whole
 
-#: The sets of nodes, as the counts that are left out at each end: all of them, and two that measure their error.
-WINDOWS = ((0, 0), (0, 2), (1, 1))
-
-
-@dataclass(frozen=True)
-class Point:
-    """The parameters at one place on a diagonal."""
-
-    upper: tuple[Exact, ...]
-    c: Exact
-
-    @cached_property
-    def anchors(self) -> tuple[Exact, ...]:
-        return tuple(exact(s) for a in self.upper for s in (a, self.c - a))
-
-    def shifted(self, pairs: Exact) -> "Point":
-        return Point(tuple(a + pairs for a in self.upper), self.c + 2 * pairs)
-
-    def nudged(self, by: Fraction, side: int) -> "Point":
-        """With c moved off its poles, and the anchor on this side as it was."""
-        return Point(tuple(a + by * (side == 2 * i + 1) for i, a in enumerate(self.upper)), self.c + by)
-
-    @cached_property
-    def formulas(self) -> tuple[Exact, Exact, Exact]:
-        """The constants in β = u + v / (4z(z + 1)) and γ = w ∏ (2 · anchor + i) / (4z²(4z² − 1))."""
-        c, upper = self.c, self.upper
-        if len(upper) == 2:
-            return Fraction(1, 2), 2 * (c - 2 * upper[0]) * (2 * upper[1] - c), Fraction(1)
-        return (
-            (Fraction(0), 4 * (c - 2 * upper[0]), Fraction(-4))
-            if upper
-            else (Fraction(0), Fraction(-8), Fraction(16))
-        )
-
-
-class Leg(NamedTuple):
-    """One elimination. It adds to log F `sign` times the sum of the log ratios through its one node.
-
-    With more nodes, that sum is interpolated to `at`, or extrapolated without end if that is None.
-    """
-
-    start: Point  # at row 0
-    nodes: tuple[int, ...]  # in pairs of rows
-    sign: int  # −1 if it starts at the anchor, where no row above 0 counts
-    at: Exact | None = None
-    target: int = -1  # the pair at which the wanted parameters lie, if any
-    ends: bool = False  # at the anchor, where no row below counts
-
-    @property
-    def pairs(self) -> int:
-        return self.nodes[-1]
-
-    def meets_pole(self, n: int) -> bool:
-        return is_whole(2 * self.start.c) and 2 * self.start.c.real <= (n - 1 if self.sign > 0 else 0)
-
-    def slots(self) -> np.ndarray:
-        """For each pair that is read, the node that it comes before."""
-        return np.searchsorted(self.nodes, np.arange(self.pairs), "right")
-
-    def more_rows(self, rows: Any) -> Any:
-        """Enough more than `rows` for a comparison to show what those leave out."""
-        return rows if self.ends else rows + 2 * np.ceil(2 + (rows - 2 * self.pairs) / 20)
-
-    def weights(self) -> list[list[Long]]:
-        """For each of WINDOWS, those of the sums between one node and the next."""
-        ctx, count = context(), len(self.nodes)
-        if count == 1:
-            return [[self.sign * ctx.one]] * len(WINDOWS)
-        if self.at is None:  # a polynomial in 1/z
-            z = [to_mp(self.start.c) + 2 * node for node in self.nodes]
-            terms = [value ** (count - 1) for value in z]
-        else:
-            z, terms = [1] * count, [1 / to_mp(self.at - node) for node in self.nodes]
-        terms = [
-            t / math.prod(u - v for v in self.nodes if v != u) for t, u in zip(terms, self.nodes, strict=True)
-        ]
-        found = []
-        for low, high in WINDOWS:
-            left_out = self.nodes[:low] + self.nodes[count - high :]
-            sums = [ctx.zero]
-            for t, u, scale in reversed(list(zip(terms, self.nodes, z, strict=True))):
-                sums.append(sums[-1] + t * math.prod(u - v for v in left_out) / scale ** len(left_out))
-            found.append([self.sign * total / sums[-1] for total in sums[:0:-1]])
-        return found
-
-    def rows(self, x: np.ndarray, n: int, digits: float) -> np.ndarray:
-        """For each eigenvalue, a forecast of the rows after which those that are read have `digits`."""
-        if self.ends:
-            return np.full(x.shape, 2.0 * self.pairs)
-        c, (u, v, w) = to_complex(self.start.c), map(to_complex, self.start.formulas)
-        anchors = [to_complex(s) for s in self.start.anchors]
-        size = np.maximum(np.abs(x), 1e-100)
-        # Above this z the continued fractions can settle on the wrong solution, with no sign of it.
-        safe: np.ndarray | float = 0.0
-        if len(anchors) == 2:
-            safe = np.sqrt(size * (abs(v) / 4 + n)) + np.abs(x.imag)
-        elif anchors and (x.dtype == complex or v.imag or c.imag):
-            near_zero, near_one = (
-                abs(anchors[0] - anchors[2]),
-                abs(anchors[1] - anchors[2]) / np.abs(1 - x) ** 0.5,
-            )
-            safe = 2 * np.sqrt(size) * np.maximum(near_zero, near_one)
-        least = max(2 * self.pairs + 2, 0.6 * n + 2 - c.real, *(2 - 2 * s.real for s in anchors))
-        first, spare = np.maximum(least, safe - c.real), digits + np.sqrt(size * digits) * (len(anchors) == 2)
-        for _ in range(6):
-            i = first + spare / 2
-            z = c + i
-            gamma = w / (4 * z * z * (4 * z * z - 1)) * math.prod(2 * s + i for s in anchors)
-            middle = np.where(size > 1e-100, x, size) ** -1.0 - u - v / (4 * z * (z + 1))
-            rate = np.maximum(np.arccosh(middle / (2 * np.sqrt(gamma))).real, 1e-12)
-            spare = spare**0.3 * (digits * math.log(10) / rate) ** 0.7
-        return 2 * np.ceil((first + spare + n / 2 + 2) / 2)
+_POLE_LOSS = 40  # digits, at the default tolerance
 
 
 class Route(NamedTuple):
@@ -141,10 +25,6 @@ class Route(NamedTuple):
         return self._replace(legs=tuple(legs))
 
 
-def is_whole(value: Exact) -> bool:
-    return not value.imag and value.real.denominator == 1
-
-
 def elementary(point: Point, side: int) -> Exact:
     """The e for which F at the anchor is etr(eX), or for 2F1 det(I − X)^−e."""
     if side < 0 or side % 2 == 0:
@@ -152,13 +32,23 @@ def elementary(point: Point, side: int) -> Exact:
     return Fraction(1) if len(point.upper) == 1 else sum(point.upper) - point.c
 
 
-def jump(point: Point, side: int, x: np.ndarray, n: int) -> float:
-    """The digits that cancel where 1F1 leaves this anchor, since it jumps by about e^x."""
+def anchor_loss(point: Point, side: int, x: np.ndarray, n: int) -> float:
+    """A forecast of the digits that cancel on the way from this anchor of 1F1, but for a pole."""
+    c = to_float((point.c - 2 * point.anchors[side]).real)
+    reach, rest = max(float((x.real if side == 0 else -x.real).max()), 0.0), c - n / 2
+    jump = reach if rest <= 0 else reach - rest - rest * math.log(reach / rest) if reach > rest else 0.0
+    return 0.9 * jump + 0.6 * max(-c, 0.0)
+
+
+def loss(point: Point, way: Route, x: np.ndarray, counts: np.ndarray) -> float:
+    """A forecast of all the digits that cancel, but for a pole. It only chooses the first arithmetic."""
     if len(point.upper) != 1:
-        return 0.0
-    reach = max(float((x.real if side == 0 else -x.real).max()), 0.0)
-    c = to_float((point.c - 2 * point.anchors[side]).real) - n / 2
-    return 0.9 * (reach if c <= 0 else reach - c - c * math.log(reach / c) if reach > c else 0.0)
+        return 0.0 if point.upper else 0.55 * len(way.legs[0].nodes)
+    n, gap = counts.sum(), to_complex(point.c - 2 * point.upper[0])
+    c = max(modulus(point.c), abs(gap), n / 2)
+    growth = 0.43 * abs(gap) * math.log(max(1.0, (x * gap).real.max() / c**2))
+    from_anchor = anchor_loss(point, way.side, x, n) if any(leg.sign < 0 for leg in way.legs) else 0.0
+    return float(3 * np.log10(np.hypot(1, np.abs(x) / c)) @ counts + growth + from_anchor)
 
 
 def choose_side(point: Point, x: np.ndarray, n: int) -> int:
@@ -171,11 +61,11 @@ def choose_side(point: Point, x: np.ndarray, n: int) -> int:
     if ending := [side for side in sides if is_whole(anchors[side]) and anchors[side] <= 0]:
         return max(ending, key=anchors.__getitem__)
 
-    def loss(side: int) -> float:
+    def lost(side: int) -> float:
         c = point.c - 2 * anchors[side]
-        return jump(point, side, x, n) + (c.real < 0) * (50 if is_whole(2 * c) else 8)
+        return anchor_loss(point, side, x, n) + _POLE_LOSS * (c.real < 0 and is_whole(2 * c))
 
-    return min(sides, key=lambda side: (loss(side) * (len(anchors) == 2), anchors[side].real))
+    return min(sides, key=lambda side: (lost(side) if len(anchors) == 2 else 0, anchors[side].real))
 
 
 def route(point: Point, side: int, x: np.ndarray, n: int, digits: float, stretch: int = 1) -> Route:
@@ -220,7 +110,3 @@ def _receding(point: Point, x: np.ndarray, n: int, digits: float, stretch: int) 
     first, spacing = math.ceil((near - c.real) / 2), near / far - 1
     offsets = (near / 2 * (1 / (1 + spacing * j / count) - 1) for j in range(count + 1))
     return tuple(first + j + math.floor(offset) for j, offset in enumerate(offsets))
-
-
-def steps_a_row(groups: int, n: int) -> float:
-    return 1.5 * groups**2 + 10 * groups + 8 * n

@@ -1,20 +1,20 @@
 """One series in any arithmetic: two passes along its route, which share no rounding and no last row."""
 
-import cmath
 import math
-from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._numbers.arithmetic import Arithmetic
-from ..._numbers.exact import Exact, Long, context, exact, modulus, to_complex, to_mp
-from ..._numbers.limits import SLICE, Budget
+from ..._numbers.exact import Exact, Long, context, modulus, to_complex, to_mp
+from ..._numbers.limits import Budget
 from ..._series.series import Series
 from ..face import Effort, Request, Sum
-from . import inputs, kernel
-from .route import WINDOWS, Leg, Point, Route, choose_side, elementary, jump, route, steps_a_row
+from . import inputs
+from .elimination import Elimination
+from .leg import MOST_DRIFT, SUMS, WINDOWS, Point, steps_a_row
+from .route import Route, choose_side, elementary, loss, route
 
 _SAFETY = 100  # on the distance between the passes, which can be small by chance
 _SPARE_DIGITS = 8  # by which a nudge is too small to show
@@ -23,7 +23,7 @@ PYTHON_WORK = 3e6
 
 
 class _Pass(NamedTuple):
-    """What one pass found with each of the windows."""
+    """What one pass found in each of the SUMS."""
 
     logs: list[Long]
     gradients: list[list[Long]]
@@ -42,30 +42,26 @@ class Problem:
         # A logarithm near 0 keeps its digits.
         slope = math.prod(map(modulus, series.upper)) / max(modulus(self.point.c), 1e-300)
         self.digits = request.digits - math.log10(min(max(slope * series.radius, 1e-20), 1))
-        self.route = self.stretched(1)
+        way = self._route(1)
+        self.loss = loss(self.point, way, self.x, np.array(series.counts, float))
         # At an anchor with c = 0 the pole is only a 0/0, which costs no digits.
-        self.crosses_pole = any(
-            leg.meets_pole(self.n) and (leg.sign > 0 or leg.start.c) for leg in self.route.legs
+        self.crosses_pole = any(leg.meets_pole(self.n) and (leg.sign > 0 or leg.start.c) for leg in way.legs)
+        self.first_digits = (
+            self.digits + 3 + self.loss + 2 * (self.digits + _SPARE_DIGITS) * self.crosses_pole
         )
 
-    def stretched(self, stretch: int) -> Route:
+    def _route(self, stretch: int) -> Route:
         return route(self.point, self.side, self.x, self.n, self.digits + 2 * self.gradient, stretch)
 
-    def first_digits(self) -> float:
-        """Those that are wanted, and a forecast of those that cancel."""
-        legs, digits = self.route.legs, self.digits + 3
-        if self.side < 0:
-            return digits + 0.55 * len(legs[0].nodes)
-        if len(self.point.upper) == 1:
-            sizes = np.abs(self.x) / max(modulus(self.point.c), self.n / 2)
-            digits += 3 * float(np.log10(np.hypot(1, sizes)) @ np.array(self.series.counts, float))
-            digits += jump(self.point, self.side, self.x, self.n) * any(leg.sign < 0 for leg in legs)
-        return digits + 2 * (self.digits + _SPARE_DIGITS) * self.crosses_pole
-
-    def rows(self, way: Route, digits: float) -> list[float]:
-        return [
-            float(np.nan_to_num(leg.rows(self.x, self.n, digits).max(), nan=math.inf)) for leg in way.legs
-        ]
+    def layout(self, digits: float, stretch: int = 1) -> tuple[Route, list[float]]:
+        """For an arithmetic with `digits`: the route, and the rows of each leg, half of whose spare is watched."""
+        way, legs, rows = self._route(stretch), [], []
+        aim = min(digits - 2, max(self.digits + self.loss + 10, digits / 2))
+        for leg in way.legs:
+            steady = leg.steady_row(self.x, self.n)
+            rows.append(float(leg.rows(self.x, self.n, aim, steady).max()))
+            legs.append(leg.watching((steady + rows[-1] - self.n / 2) / 2 - 2))
+        return way._replace(legs=tuple(legs)), rows
 
     def effort(self, rows: list[float]) -> Effort:
         groups, longest = len(self.x), max(rows, default=0) + self.n
@@ -75,15 +71,14 @@ class Problem:
 
 def is_in_range(series: Series) -> bool:
     """Whether the forecasts, which are in doubles, can be made."""
-    return max(series.radius, *map(modulus, series.upper + series.lower)) < 1e60
+    return max(series.radius, *map(modulus, series.upper + series.lower)) < 1e30
 
 
 def evaluate(problem: Problem, arithmetic: Arithmetic, budget: Budget) -> Sum:
     ctx, stretch = context(), 1
     with ctx.workdps(int(arithmetic.digits) + 25):
         while True:
-            way = problem.stretched(stretch)
-            rows = problem.rows(way, arithmetic.digits - 2)
+            way, rows = problem.layout(arithmetic.digits, stretch)
             work, memory = problem.effort(rows).cost(arithmetic)
             if work > budget.work or memory > budget.memory or stretch > _MOST_STRETCH:
                 return Sum(ctx.nan, tail=ctx.inf)
@@ -95,6 +90,8 @@ def evaluate(problem: Problem, arithmetic: Arithmetic, budget: Budget) -> Sum:
             if first is None or second is None:
                 return Sum(ctx.nan)
             rounding = _SAFETY * _distance(first, 0, second, 0) + 10 * ctx.mpf(10) ** -arithmetic.digits
+            if abs(ctx.expm1(first.logs[-1] - second.logs[-1])) > MOST_DRIFT:
+                rounding = ctx.one
             tail = 10 * max(_distance(second, 0, second, i) for i in range(1, len(WINDOWS)))
             tail = tail if second.is_settled else ctx.one
             if tail <= max(ctx.mpf(10) ** -problem.digits / 2, 10 * rounding):
@@ -136,12 +133,12 @@ def _run(
     order = np.argsort(np.abs(problem.x), kind="stable").tolist()  # small ones first lose the fewest digits
     x, counts = [series.x[g] * nudge for g in order], [int(series.counts[g]) for g in order]
     base, slopes = _at_anchor(problem, x, counts)
-    logs, is_settled = [base] * len(WINDOWS), True
-    gradient = arithmetic.zeros(len(WINDOWS) * len(x))
+    logs, is_settled = [base] * SUMS, True
+    gradient = arithmetic.zeros(SUMS * len(x))
     for leg, sets, count in zip(way.legs, weights, rows, strict=True):
-        if not (leg.pairs or problem.gradient):
+        if not (leg.nodes[-1] or problem.gradient):
             continue
-        elimination = _Elimination(leg, x, counts, int(leg.more_rows(count) if again else count), arithmetic)
+        elimination = Elimination(leg, x, counts, int(leg.more_rows(count) if again else count), arithmetic)
         if not elimination.run(inputs.SCALES[0 if again else 2], sets * problem.gradient, gradient, budget):
             return None
         ratios, is_clear = elimination.logarithms()
@@ -164,86 +161,3 @@ def _at_anchor(problem: Problem, x: list[Exact], counts: list[int]) -> tuple[Lon
         return power * to_mp(sum(v * m for v, m in zip(x, counts, strict=True))), [power] * len(x)
     gaps = [to_mp(1 - v) for v in x]
     return -power * ctx.fdot(counts, map(ctx.log, gaps)), [power / gap for gap in gaps]
-
-
-class _Elimination:
-    def __init__(
-        self, leg: Leg, x: list[Exact], counts: list[int], rows: int, arithmetic: Arithmetic
-    ) -> None:
-        self.leg, self.x, self.counts, self.rows, self.arithmetic = leg, x, counts, rows, arithmetic
-        self.ratio, self.exponent = arithmetic.ones(len(leg.nodes)), arithmetic.sizes.zeros(len(leg.nodes))
-        self.last = arithmetic.zeros(sum(counts))
-
-    def run(self, s: Fraction, weights: list[list[Long]], gradient: Any, budget: Budget) -> bool:
-        """Whether it got to the end. With `weights`, it adds to the gradient."""
-        for work in self._slices(s, weights, gradient):
-            budget.work -= work
-            if budget.work == -math.inf:
-                return False
-        return True
-
-    def _slices(self, s: Fraction, weights: list[list[Long]], gradient: Any) -> Iterator[float]:
-        leg, x, rows, arithmetic = self.leg, self.x, self.rows, self.arithmetic
-        groups, n, pad = len(x), len(self.last), inputs.pad(len(self.last))
-        jacobi = (
-            arithmetic.array([v / s for v in x]),
-            *inputs.jacobi_matrix(leg, n, rows, arithmetic, s),
-            arithmetic.zeros(rows * groups),
-        )
-        ratios = self.ratio, self.exponent, arithmetic.indices(leg.slots())
-        steps = arithmetic.indices(np.repeat(np.arange(groups), self.counts)), self.last
-        slope = len(leg.start.upper) // 2
-        state = (
-            inputs.constants(leg, n, arithmetic, s),
-            arithmetic.array([(slope * v - 1) * (s * m / 2) for v, m in zip(x, self.counts, strict=True)]),
-            arithmetic.zeros(groups * (groups + 1) // 2),
-            arithmetic.ones(groups),
-            *(arithmetic.zeros(groups) for _ in range(kernel.VECTORS - 1)),
-        )
-        slopes = arithmetic.array([exact(w) for each in zip(*weights, strict=True) for w in each]), gradient
-        for first, stop, work in _cut(n, steps_a_row(0, 1) * rows * arithmetic.cost):
-            arithmetic.run(kernel.christoffel, jacobi, ratios, steps, (n, pad, rows, leg.pairs), first, stop)
-            yield work
-        for first, stop, _ in _cut(rows, steps_a_row(0, groups) * arithmetic.cost):
-            arithmetic.run(kernel.forward, jacobi, groups, pad, first, stop)
-            yield 0
-        sizes = groups, pad, leg.pairs, len(weights), leg.target
-        for first, stop, work in _cut(rows // 2, 2 * steps_a_row(groups, 0) * arithmetic.cost)[::-1]:
-            arithmetic.run(kernel.eliminate, jacobi, ratios, state, slopes, sizes, first, stop)
-            yield work
-
-    def logarithms(self) -> tuple[list[Long], bool]:
-        """Those of the slots, on the branch that is continuous from the far end, and whether that is clear."""
-        ctx, leg, arithmetic = context(), self.leg, self.arithmetic
-        logs = [
-            ctx.log(arithmetic.read(self.ratio, i) * ctx.ldexp(1, int(exponent)))
-            if ctx.isfinite(exponent)
-            else ctx.nan
-            for i, exponent in enumerate(
-                arithmetic.sizes.read(self.exponent, i) for i in range(len(leg.nodes))
-            )
-        ]
-        if len(logs) == 1 or not all(map(ctx.isfinite, logs)):
-            return logs, True
-        x = np.repeat([to_complex(v) for v in self.x], self.counts)
-        if leg.at is None:  # log F is about tr X / z
-            widths = [0, *-np.diff(1 / (to_complex(leg.start.c) + 2.0 * np.array(leg.nodes)))]
-            slope, is_clear = x.sum(), True
-        else:  # the ratio is about the product of the steps' pivots, which tend to known limits
-            limits = 2 * np.log((1 + np.sqrt(1 - x * (len(leg.start.upper) // 2))) / 2)
-            pivots = np.array([complex(arithmetic.read(self.last, m)) for m in range(len(x))])
-            turns = np.angle(pivots * np.exp(-limits))
-            widths, slope, is_clear = [1] * len(logs), 1j * (limits.imag + turns).sum(), abs(turns).max() < 2
-        for i in range(len(logs) - 1, 0, -1):
-            turn = ((slope * widths[i]).imag - float(logs[i].imag)) / math.tau
-            if not (cmath.isfinite(turn) and abs(turn - round(turn)) < 0.25):
-                return logs, False
-            logs[i] += ctx.mpc(0, 2 * ctx.pi * round(turn)) if round(turn) else 0
-            slope = complex(logs[i]) / widths[i]
-        return logs, bool(is_clear)
-
-
-def _cut(count: int, each: float) -> list[tuple[int, int, float]]:
-    """Ranges after which Python can see Ctrl-C, with their work."""
-    stride = max(1, int(SLICE / each))
-    return [(i, min(i + stride, count), min(stride, count - i) * each) for i in range(0, count, stride)]
