@@ -8,8 +8,6 @@ import multiprocessing
 import os
 import subprocess
 import sys
-import tempfile
-import time
 import tracemalloc
 from collections.abc import Callable
 from typing import Any
@@ -39,7 +37,7 @@ def laplace_in_numpy(a: float, b: float, c: float, x: np.ndarray) -> np.ndarray:
     return total
 
 
-def _python(code: str, **environment: str) -> None:
+def run_python(code: str, **environment: str) -> None:
     subprocess.run([sys.executable, "-c", code], check=True, env=os.environ | environment)
 
 
@@ -86,16 +84,11 @@ def main() -> None:
             print(f"workers=2 is {one / threads:.2f} times faster, and two processes {one / processes:.2f}")
 
     ours, theirs = best_times(
-        lambda: _python(FIRST_CALL), lambda: _python("import numba, scipy.special"), seconds=4
+        lambda: run_python(FIRST_CALL), lambda: run_python("import numba, scipy.special"), seconds=4
     )
     print(
         f"A second process, import and first call: {ours:.2f} s, {ours / theirs:.2f} times numba and scipy.special"
     )
-    with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
-        _python(FIRST_CALL, NUMBA_CACHE_DIR=folder)
-        print(f"The very first process, which compiles: {time.perf_counter() - start:.1f} s")
-
     spectra = rng.uniform(0, 5, (200_000, 4))
     growth = {
         "batch": [
