@@ -54,7 +54,7 @@ def main() -> None:
             cells += [f"{rate / 1e9:.1f}", f"{rate / peak:.0%}"]
         print(f"| {n} | {' | '.join(cells)} |")
 
-    (signature,) = compiled(1, False, WIDTH).kernel(recurrence_batch.run).signatures
+    (signature,) = compiled(1, False, WIDTH).kernel(recurrence_batch.run, "1_False").signatures
     fresh = numba.njit(signature, error_model="numpy")(
         recurrence_batch.run
     )  # cached code cannot be inspected

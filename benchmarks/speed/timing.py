@@ -5,9 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from hypergeom_matrix._numbers import compile
-
-compile._patience = 0  # warm means compiled: no kernel is to run in the interpreter
+from .. import suite  # noqa: F401  (it turns the interpreter off)
 
 
 def best_times(*functions: Callable[[], Any], seconds: float = 0.5) -> list[float]:

@@ -81,7 +81,10 @@ def _by_row(task: Task, option: str) -> None:
         part = task if is_plain.all() else task.take(is_plain)
         part.extent = extent(tuple(a for a in task.upper if not np.ndim(a)), (), n, task.alpha, task.degree)
         _run(part, [offer for offer in _offers(part, option, True) if offer.cost < _APART], 10 * _APART)
-        task.put(is_plain, part)
+        if part is not task:
+            task.put(is_plain, part)
+    if rows.are_solved(task.out):
+        return
     left = np.flatnonzero(task.status <= 0)
     for chosen in ties.alike([value[left] for value in task.upper + task.lower if np.ndim(value)]):
         part = task.take(left[chosen])

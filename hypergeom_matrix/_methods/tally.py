@@ -82,9 +82,12 @@ def last_rise_of_row(
 ) -> float:
     """A length after which a row only falls, for a shift of the parameters anywhere from `low` to `high`.
 
-    This is the quick form of `growth.last_rise`, for shifted lower parameters that are all positive.
+    This is the quick form of `growth.last_rise`, which takes a row to rise until it is past its poles.
     """
-    j, length = 0.0, 0.0
+    j = 0.0
+    for i in range(q):
+        j = max(j, math.floor(high - lower[i].real) + 1.0)
+    length = j
     while j < cap:
         ratio, bound, below_both = x, x, 1.0
         for i in range(max(p, q + 1)):

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import operator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -15,6 +16,8 @@ from . import rows
 _LARGEST = 1e6
 #: So are those this close to a pole, or to ending a row.
 _NEAR = 1e-9
+#: The most eigenvalues with which a lower parameter may lie between poles.
+_AMONG_POLES = 20
 
 Parameter = (
     Any  # a float; for methods that take them, a complex number, or an array with an entry for each row
@@ -89,18 +92,26 @@ def ends_series(a: Parameter) -> Any:
     return (a.imag == 0) & (a.real <= 0) & (a.real % 1 == 0)
 
 
+def _is_clear(z: Parameter) -> Any:
+    """Of 0, −1, −2, …"""
+    return (z.real >= _NEAR) | (abs(z.imag) >= _NEAR) | (abs((z.real + 0.5) % 1 - 0.5) >= _NEAR)
+
+
 def are_ordinary(upper: tuple[Parameter, ...], lower: tuple[Parameter, ...], n: int, alpha: float) -> Any:
     """False, or False in those rows, where a parameter is huge, near a pole, or only nearly ends a row."""
     is_dyadic = math.frexp(alpha)[0] == 0.5  # then a double holds 1/α
     found: Any = 1e-3 <= alpha <= 1e3 and 0 < n <= (10**6 if is_dyadic or not upper else 1000)
-    for i in range(1, n) if found and not is_dyadic else ():
-        for a in upper:
-            gap = a.real - i / alpha
-            found = found & ((gap >= _NEAR) | (abs((gap + 0.5) % 1 - 0.5) >= _NEAR) | ends_series(a))
     for a in upper:
         found = found & (abs(a) <= _LARGEST) & (a != 0)
+        for i in range(1, min(n, 1000)) if not is_dyadic else ():
+            found = found & (_is_clear(a - i / alpha) | ends_series(a))
     for b in lower:
-        found = found & (abs(b) <= _LARGEST) & (b.real > (n - 1) / alpha + _NEAR)
+        is_clear = b.real > (n - 1) / alpha + _NEAR
+        if n <= _AMONG_POLES and is_clear is not True:
+            is_clear = is_clear | (b.real > -100) & functools.reduce(
+                operator.and_, (_is_clear(b - i / alpha) for i in range(n)), True
+            )
+        found = found & (abs(b) <= _LARGEST) & is_clear
     return found
 
 

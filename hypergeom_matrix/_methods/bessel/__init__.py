@@ -111,7 +111,9 @@ class Bessel(Method):
         return Sum(value, value * found.error.item(), is_certain=True, gradient=slopes)
 
     def batch_cost(self, task: Task, rival: float) -> float:
-        if task.extent is None or not _SMALL**2 / 4 < task.x.max() < math.inf or task.x.min() < 0:
+        if task.extent is None or task.lower[0] * task.alpha <= sum(task.counts) - 1:
+            return math.inf
+        if not _SMALL**2 / 4 < task.x.max() < math.inf or task.x.min() < 0:
             return math.inf
         return _cost(task.lower[0], 1 / task.alpha, 2 * np.sqrt(task.x), task.counts, task.rtol).work
 

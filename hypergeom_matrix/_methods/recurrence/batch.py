@@ -2,11 +2,12 @@
 
 import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._numbers.arithmetic import compiled
-from ..._numbers.limits import SLICE, current, is_interrupted
+from ..._numbers.limits import SLICE, Limits, current, is_interrupted
 from .. import rows
 from ..face import Bound
 from ..lanes import Rules
@@ -34,14 +35,34 @@ def degree_cost(counts: tuple[int, ...], levels: int, p: int) -> float:
     return effort_of(_caps(counts, levels), levels, p).steps if levels <= _MOST_LEVELS else math.inf
 
 
+class _Setting(NamedTuple):
+    """All that a pass depends on."""
+
+    counts: tuple[int, ...]
+    p: int
+    extent: Extent
+    forms: int
+    by_steps: bool
+    words: int
+    is_complex: bool
+    is_by_row: bool
+    has_gradient: bool
+    is_partial: bool
+    count: int  # of rows, as far as it decides the width
+    alpha: float
+    rtol: float
+    mark: int
+    work: float
+    limits: Limits
+
+
 class _Pass:
     """The kernel in one arithmetic, with its storage and the arguments that depend on no row."""
 
-    def __init__(
-        self, task: Task, extent: Extent, forms: int, by_steps: bool, words: int, count: int
-    ) -> None:
-        counts, p, (levels, last, ends), limits = task.counts, len(task.upper), extent, current.get()
-        scalar, effort = compiled(words, task.x.dtype == complex), effort_of(_caps(counts, levels), levels, p)
+    def __init__(self, task: _Setting) -> None:
+        counts, p, (levels, last, ends), limits = task.counts, task.p, task.extent, task.limits
+        forms, by_steps, words, count = task.forms, task.by_steps, task.words, task.count
+        scalar, effort = compiled(words, task.is_complex), effort_of(_caps(counts, levels), levels, p)
         cost, room = effort.steps * scalar.cost, limits.memory - effort.table_bytes
         held = effort.numbers * scalar.item_bytes * (4 if by_steps else 1)
         most = last or MOST_DEGREES * (10 if by_steps else 1)
@@ -63,9 +84,7 @@ class _Pass:
             SLICE / (cost * max(1, width / 4)),
         )
         job = batch_kernel.Job(task.alpha, last or NEVER, self.cap, wanted, forms, outputs, degrees)
-        rules = Rules(
-            task.rtol, arithmetic.unit, levels, task.degree is not None, ends or by_steps, task.mark
-        )
+        rules = Rules(task.rtol, arithmetic.unit, levels, task.is_partial, ends or by_steps, task.mark)
         self._kernel = arithmetic.kernel(batch_kernel.run, f"{equations.lanes}_{by_steps}")
         self._workspace = list(zip(batch_kernel.workspace(sizes, by_steps), kinds, strict=True))
         self._spare: list[tuple[np.ndarray, ...]] = []  # workspaces that no thread is using
@@ -89,6 +108,23 @@ class _Pass:
         return wanting
 
 
+_kept_pass = functools.lru_cache(32)(_Pass)
+
+
+def _pass(task: Task, extent: Extent, forms: int, by_steps: bool, words: int, count: int) -> _Pass:
+    """A large lattice is left to the cache that counts its bytes."""
+    kinds = words, task.x.dtype == complex, task.is_by_row, task.has_gradient, task.degree is not None
+    rules = (
+        1 if count < 3 else 3 if count <= 2 * _NARROW else WIDTH,
+        task.alpha,
+        task.rtol,
+        task.mark,
+        task.work,
+    )
+    setting = _Setting(task.counts, len(task.upper), extent, forms, by_steps, *kinds, *rules, current.get())
+    return (_kept_pass if degree_cost(task.counts, extent.rows, 2) < 2000 else _Pass)(setting)
+
+
 def _forms(task: Task, extent: Extent) -> int:
     """An upper parameter j/α makes the series as written cheap, and the transformed ones no cheaper."""
     return 1 + (bool(task.upper) and extent.last is None and extent.rows == sum(task.counts))
@@ -96,7 +132,7 @@ def _forms(task: Task, extent: Extent) -> int:
 
 def bind(task: Task) -> Bound | None:
     assert task.extent is not None
-    first = _Pass(task, task.extent, _forms(task, task.extent), False, 1, len(task.x))
+    first = _pass(task, task.extent, _forms(task, task.extent), False, 1, len(task.x))
     order, none, padding = np.arange(FEW_ROWS), task.gradient, (0.0,) * (2 - len(task.upper))
 
     def run(parameters: tuple[float, ...], x: np.ndarray, out: np.ndarray) -> None:
@@ -122,9 +158,8 @@ def solve(task: Task, by_steps: bool) -> None:
 
 def _climb(task: Task, extent: Extent, forms: int, by_steps: bool) -> None:
     x, given, wanting = task.x, (*task.upper, 0.0, 0.0)[:2] + task.lower, len(task.x)
-    parameters = np.array(
-        np.stack(np.broadcast_arrays(*given), 1).ravel() if task.is_by_row else given, x.dtype
-    )
+    parameters = np.empty((len(x) if task.is_by_row else 1, 3), x.dtype)
+    parameters[:, 0], parameters[:, 1], parameters[:, 2] = given
     order = np.arange(len(x))
     if len(x) > FEW_ROWS and extent.last is None:
         arrays = (
@@ -136,6 +171,6 @@ def _climb(task: Task, extent: Extent, forms: int, by_steps: bool) -> None:
         )
         compiled(1, x.dtype == complex).run(loading.by_size, arrays, *x.shape, len(task.upper))
     for words in (1, 2) if by_steps else (1, 2, 3):
-        this = _Pass(task, extent, forms, by_steps, words, wanting)
-        if not (this.fits and (wanting := this.run(x, parameters, order, task.out, task.gradient))):
+        this = _pass(task, extent, forms, by_steps, words, wanting)
+        if not (this.fits and (wanting := this.run(x, parameters.ravel(), order, task.out, task.gradient))):
             return

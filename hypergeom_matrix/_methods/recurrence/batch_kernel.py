@@ -9,7 +9,19 @@ from typing import Any, NamedTuple
 
 from ..._numbers.arithmetic import UNIT
 from ..._numbers.compile import generic
-from ..._numbers.ops import aligned, get_lane, lane_zero, lanes_of, narrow, part, pow2, set_lane, views, wide
+from ..._numbers.ops import (
+    aligned,
+    get_lane,
+    lane_zero,
+    lanes_of,
+    larger,
+    narrow,
+    part,
+    pow2,
+    set_lane,
+    views,
+    wide,
+)
 from .. import rows
 from ..lanes import (
     FIRST_RUN,
@@ -190,6 +202,8 @@ def run(
             for s in range(SLOTS):
                 notes[s] = 0
             notes[FLOOR], notes[FALL] = notes[RISE] + (NEVER if job.last < NEVER else 0), notes[TAIL_FALL]
+            if attempt and steps is None:  # with another start, the sum cannot judge its own tail
+                notes[FLOOR] = larger(notes[FLOOR], notes[FIRST_RUN + DEGREE])
             # A state that is tiny where the steps begin can lead later on, so there the 1 does not count.
             notes[TOLERANCE], notes[NOISE] = tolerance * (steps is None), unit * 1e-2
             for lane in range(filled):

@@ -74,7 +74,9 @@ def fill_equations(
     for r in range(levels + 1):
         w = lane_zero(equations) + 1 if p == 0 else a - k * r if p == 1 else (a - k * r) * (wide(b) - k * r)
         shift = (wide(c) - k * (r - 1)) * r
-        is_positive = is_positive and (has_ended or r == levels or narrow(w).real >= 0)
+        is_positive = (
+            is_positive and (has_ended or r == levels or narrow(w).real >= 0) and narrow(shift).real >= 0
+        )
         has_ended = has_ended or narrow(w) == 0
         for run in range(3):
             nudge = 2 * unit * min(run, 1) * (1 - 2 * ((r >> (run >> 1)) & 1))
