@@ -2,7 +2,17 @@
 
 import functools
 
-from .._methods import bessel, closed_form, contour, determinant, jack, laplace, pfaffian, recurrence
+from .._methods import (
+    bessel,
+    closed_form,
+    contour,
+    determinant,
+    jack,
+    laplace,
+    permutations,
+    pfaffian,
+    recurrence,
+)
 from .._methods.face import Kind, Method
 from .._methods.recurrence import continuation
 
@@ -15,6 +25,7 @@ METHODS: tuple[Method, ...] = (
     continuation.Continuation(),
     contour.Contour(),
     bessel.Bessel(),
+    permutations.Permutations(),
     determinant.Determinant(),
     laplace.Laplace(),
     pfaffian.Pfaffian(),

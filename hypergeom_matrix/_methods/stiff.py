@@ -4,15 +4,17 @@ It is Radau collocation on panels, for ψ / ψ_0. Each state's own term is solve
 iterated, so the length of a panel does not depend on that diagonal. See docs/methods/bessel.md.
 """
 
+import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 
-from .._numbers.arithmetic import UNIT
+from .._numbers.arithmetic import UNIT, compiled
 from .._numbers.compile import generic, kernel
 from .._numbers.limits import SLICE, is_interrupted
+from .._numbers.ops import fma, part, size, views, where, zero
 
 NODES = 16
 SETUP = 3e6  # the work in Python, however few the rows
@@ -22,7 +24,7 @@ _MOST_ROUNDS = 80
 
 
 def _radau() -> tuple[np.ndarray, np.ndarray]:
-    """The nodes in (0, 1], and a table: the derivative's transpose, the weights, and the last two coefficients."""
+    """The nodes in (0, 1], and a table: the derivative's transpose, the weights, the last two coefficients, I."""
     polynomial = legendre.Legendre.basis(NODES) - legendre.Legendre.basis(NODES - 1)
     x = np.sort(polynomial.roots()).astype(float)
     x -= polynomial(x) / polynomial.deriv()(x)
@@ -31,10 +33,11 @@ def _radau() -> tuple[np.ndarray, np.ndarray]:
     derivative = np.divide.outer(*[gaps.prod(axis=1)] * 2) / gaps
     derivative -= np.diag(derivative.sum(axis=1))
     coefficients = np.linalg.inv(legendre.legvander(x, NODES - 1))
-    return (x + 1) / 2, np.vstack([derivative[1:, 1:].T, coefficients[[0, -2, -1]]])
+    return (x + 1) / 2, np.vstack([derivative[1:, 1:].T.copy(), coefficients[[0, -2, -1]], np.eye(NODES)])
 
 
 _POSITIONS, _TABLE = _radau()
+_LANES = compiled(1, False, NODES)
 
 
 class Pattern(NamedTuple):
@@ -74,115 +77,122 @@ class Solution(NamedTuple):
 
 def work(states: float, entries: float, rounds: float) -> float:
     """Of one panel, with `entries` in the matrices that a round applies."""
-    return states * 1500 + rounds * (states * 120 + entries * 4)
+    return states * 500 + rounds * (states * 50 + entries * 2)
 
 
 def memory(states: float) -> float:
     return states * 8 * NODES * (NODES + 10)
 
 
-@generic
-def _add_product(pattern: Pattern, slots: np.ndarray, psi: np.ndarray, out: np.ndarray) -> None:
-    for s in range(len(psi)):
-        for entry in range(pattern.start[s], pattern.start[s + 1]):
-            factor, slot, column = pattern.factor[entry], pattern.slot[entry], pattern.column[entry]
-            for j in range(NODES):
-                out[s, j] += factor * slots[slot, j] * psi[column, j]
+# In the kernel a number has a lane for each node. A name that ends in `_at` is the same memory, as plain doubles.
 
 
 @generic
-def _invert(matrix: np.ndarray, row: np.ndarray) -> None:
+def _product(pattern: Any, slots: Any, psi: Any, s: int) -> Any:
+    start, column, slot, factor, _ = pattern
+    total = zero(psi)
+    for entry in range(start[s], start[s + 1]):
+        total = fma(factor[entry] * slots[slot[entry]], psi[column[entry]], total)
+    return total
+
+
+@generic
+def _diagonal(pattern: Any, slots: Any, s: int) -> Any:
+    start, column, slot, factor, _ = pattern
+    total = zero(slots)
+    for entry in range(start[s], start[s + 1]):
+        if column[entry] == s:
+            total += factor[entry] * slots[slot[entry]]
+    return total
+
+
+@generic
+def _invert(matrix: Any, matrix_at: Any, identity: Any) -> None:
     """In place. Radau's matrix is positive in a weighted norm, so it needs no pivoting."""
     for i in range(NODES):
-        scale = 1 / matrix[i, i]
-        matrix[i, i] = 1
-        for j in range(NODES):
-            row[j] = matrix[i, j] * scale
+        row = where(identity[i], 1, matrix[i]) * (1 / matrix_at[i * NODES + i])
         for r in range(NODES):
-            factor = matrix[r, i]
-            matrix[r, i] = 0
-            for j in range(NODES):
-                matrix[r, j] -= factor * row[j]
-        for j in range(NODES):
-            matrix[i, j] = row[j]
+            matrix[r] = fma(-matrix_at[r * NODES + i], row, where(identity[i], 0, matrix[r]))
+        matrix[i] = row
 
 
 @generic
-def _tail(values: np.ndarray, table: np.ndarray) -> float:
-    last, before = 0.0, 0.0
+def _dot(first: Any, second: Any, origin: float) -> float:
+    total = 0.0
     for j in range(NODES):
-        last += table[NODES + 2, j] * (values[j] - values[0])
-        before += table[NODES + 1, j] * (values[j] - values[0])
-    return abs(last) + abs(before)
+        total += first[j] * (second[j] - origin)
+    return total
+
+
+@generic
+def _tail(values_at: Any, table_at: Any) -> float:
+    before = _dot(part(table_at, (NODES + 1) * NODES), values_at, values_at[0])
+    return abs(before) + abs(_dot(part(table_at, (NODES + 2) * NODES), values_at, values_at[0]))
 
 
 @kernel
-def _panel(
-    pattern: Pattern, a: np.ndarray, b: np.ndarray, h: np.ndarray, state: np.ndarray, table: np.ndarray
-) -> np.ndarray:
-    """Move each row of `state` on by h. Return the growths, the tails, what iteration left, and its rounds."""
-    states, out = state.shape[1], np.empty((4, len(state)))
-    psi, slope, inner = np.empty((states, NODES)), np.empty((states, NODES)), np.empty((states, NODES))
-    inverses, own, other = np.empty((states, NODES, NODES)), np.empty(NODES), np.empty(NODES)
-    for row in range(len(state)):
+def _panel(arrays: Any, lanes: Any, doubles: Any, sizes: tuple[int, int, int, int]) -> None:
+    """Move each row of the states on by its h, and note its growth, tail, what iteration left, and rounds."""
+    pattern, (count, states, a_slots, b_slots) = views(arrays), sizes
+    table, all_a, all_b, memory = views(lanes)
+    table_at, memory_at, h, all_states, out = views(doubles)
+    psi, slope, inner, inverses = (
+        part(memory, 1),
+        part(memory, 1 + states),
+        part(memory, 1 + 2 * states),
+        part(memory, 1 + 3 * states),
+    )
+    psi_at, slope_at = part(memory_at, NODES), part(memory_at, NODES * (1 + states))
+    inverses_at, weight = part(memory_at, NODES * (1 + 3 * states)), pattern[4]
+    identity, quadrature = part(table, NODES + 3), part(table_at, NODES * NODES)
+    for row in range(count):
+        a, b, state = part(all_a, row * a_slots), part(all_b, row * b_slots), part(all_states, row * states)
         for s in range(states):
-            for j in range(NODES):
-                psi[s, j] = state[row, s]
-        change, left, norm, rounds, rate = np.inf, np.inf, 1.0, 0, 1 / h[row]
+            psi[s] = state[s]
+        change, left, norm, rounds, rate = math.inf, math.inf, 1.0, 0, 1 / h[row]
+        is_done = False
         while True:
-            slope[:] = 0
-            _add_product(pattern, a[row], psi, slope)
-            if b.shape[1]:
-                inner[:] = 0
-                _add_product(pattern, b[row], psi, inner)
-                _add_product(pattern, b[row], inner, slope)
-            if left < 3e-16 or rounds == _MOST_ROUNDS or (rounds > 3 and not change < 1e3):
+            for s in range(states if b_slots else 0):
+                inner[s] = _product(pattern, b, psi, s)
+            for s in range(states):
+                slope[s] = _product(pattern, a, psi, s)
+                if b_slots:
+                    slope[s] += _product(pattern, b, inner, s)
+            if is_done or rounds == _MOST_ROUNDS or (rounds > 3 and not change < 1e3):
                 break
-            before, change, norm = change, 0.0, pattern.weight[0]
+            changes, norm = zero(psi), weight[0]
             for s in range(1, states):
+                inverse = part(inverses, s * NODES)
                 if not rounds:
-                    own[:], other[:] = 0, 0
-                    for entry in range(pattern.start[s], pattern.start[s + 1]):
-                        for j in range(NODES if pattern.column[entry] == s else 0):
-                            own[j] += pattern.factor[entry] * a[row, pattern.slot[entry], j]
-                            other[j] += (
-                                pattern.factor[entry] * b[row, pattern.slot[entry], j] if b.shape[1] else 0
-                            )
+                    root = _diagonal(pattern, b, s) if b_slots else zero(psi)
+                    own = slope[0] - _diagonal(pattern, a, s) - root * root
                     for i in range(NODES):
-                        for j in range(NODES):
-                            inverses[s, i, j] = table[i, j] * rate
-                        inverses[s, i, i] += slope[0, i] - own[i] - other[i] ** 2
-                    _invert(inverses[s], own)
-                for j in range(NODES):
-                    own[j], other[j] = slope[s, j] - slope[0, j] * psi[s, j], 0
+                        inverse[i] = table[i] * rate + where(identity[i], own, 0)
+                    _invert(inverse, part(inverses_at, s * NODES * NODES), identity)
+                residual, step = slope[s] - slope[0] * psi[s], zero(psi)
                 for i in range(NODES):
-                    moved = (psi[s, i] - state[row, s]) * rate
-                    for j in range(NODES):
-                        own[j] -= moved * table[i, j]
+                    residual = fma((state[s] - psi_at[s * NODES + i]) * rate, table[i], residual)
+                memory[0] = residual
                 for i in range(NODES):
-                    residual = own[i]
-                    for j in range(NODES):
-                        other[j] += residual * inverses[s, i, j]
-                size = 0.0
-                for j in range(NODES):
-                    psi[s, j] += other[j]
-                    size += abs(other[j])
-                change += pattern.weight[s] * size / NODES
-                norm += pattern.weight[s] * abs(psi[s, NODES - 1])
-            change, rounds = change / norm, rounds + 1
+                    step = fma(memory_at[i], inverse[i], step)
+                psi[s] += step
+                changes = fma(weight[s], size(step), changes)
+                norm += weight[s] * abs(psi_at[s * NODES + NODES - 1])
+            memory[0] = changes
+            before, change, rounds = change, _dot(quadrature, memory_at, 0.0) / norm, rounds + 1
             # Changes that fall leave a geometric series. Those that do not are rounding, if they are small.
-            left = change * max(0.2, change / (before - change) if change < 0.9 * before < np.inf else 10)
-            if change < 2e-15 and not change < 0.9 * before:
-                left = 0.0
-        growth, tail = 0.0, 0.0
-        for j in range(NODES):
-            growth += h[row] * table[NODES, j] * slope[0, j]
+            left = change * (max(0.2, change / (before - change)) if change < 0.95 * before else 20)
+            is_noise = before <= change < 1e-15
+            left, is_done = change if is_noise else left, rounds > 1 and (is_noise or left < 1e-16)
+        growth, tail = h[row] * _dot(quadrature, slope_at, 0.0), 0.0
         for s in range(states):
-            tail += pattern.weight[s] * _tail(psi[s], table) / norm
-            state[row, s] = psi[s, NODES - 1]
-        out[0, row], out[1, row] = growth, tail + h[row] * _tail(slope[0], table) / (1 + abs(growth) / 10)
-        out[2, row], out[3, row] = left, rounds
-    return out
+            tail += weight[s] * _tail(part(psi_at, s * NODES), table_at) / norm
+            state[s] = psi_at[s * NODES + NODES - 1]
+        out[row], out[count + row] = (
+            growth,
+            tail + h[row] * _tail(slope_at, table_at) / (1 + abs(growth) / 10),
+        )
+        out[2 * count + row], out[3 * count + row] = left, rounds
 
 
 def solve(
@@ -190,22 +200,28 @@ def solve(
     slots: Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]],
     state: np.ndarray,
     tau: np.ndarray,
-    first_step: float,
+    coupling: float,
     most_work: float,
 ) -> Solution:
     """From a row of `state` at each negative `tau`.
 
     `slots` maps row numbers and their nodes to the functions of A and of B, of shape (rows, slots, nodes).
+    `coupling` is about the rate at which the other states feed state 0.
     """
     count, states = state.shape
-    state, tau, step = state.copy(), tau.copy(), np.full(count, first_step)
+    state, tau, step = state.copy(), tau.copy(), np.full(count, 10.0)
     growth, error, spent = np.zeros((3, count))
+    scratch = _LANES.zeros(1 + states * (3 + NODES))
     most_rows = 1 + int(SLICE / 10 / work(states, 3 * len(pattern.slot), 20))
     while len(rows := np.flatnonzero((tau < 0) & (spent <= most_work))[:most_rows]) and not is_interrupted():
-        h = np.where(1.3 * step[rows] < -tau[rows], np.minimum(step[rows], -tau[rows] / 2), -tau[rows])
+        # The last panel is short, so that the small entries of the state keep their relative accuracy.
+        h = np.minimum(step[rows], np.where(tau[rows] < -1, -tau[rows] - 0.5, -tau[rows]))
         a, b = slots(rows, tau[rows, None] + h[:, None] * _POSITIONS)
-        moved = state[rows]
-        gain, tail, left, rounds = _panel(pattern, a, b, h, moved, _TABLE)
+        moved, out = state[rows], np.empty((4, len(rows)))
+        lanes = (*(array.ravel().view(_LANES.dtype) for array in (_TABLE, a, b)), scratch)
+        doubles = _TABLE, scratch.view(float), h, moved, out
+        _panel(tuple(pattern), lanes, doubles, (len(rows), states, a.shape[1], b.shape[1]))
+        gain, tail, left, rounds = out
         is_settled = left < 1e-14
         is_kept = is_settled & (tail < _TOLERANCE)
         spent[rows] += work(states, len(pattern.slot) * (3 if b.size else 1), rounds)
@@ -217,6 +233,8 @@ def solve(
         kept = rows[is_kept]
         state[kept], tau[kept] = moved[is_kept], tau[kept] + h[is_kept]
         growth[kept] += gain[is_kept]
-        noise = UNIT * (20 + 4 * np.abs(gain) + np.abs(growth[rows]) / 2)
-        error[kept] += ((_LEFT_OUT * tail + left) * (1 + np.abs(gain) / 10) + noise)[is_kept]
+        noise = UNIT * (20 + 4 * np.abs(gain) + np.abs(growth[rows]) / 2) + (2 * left + UNIT) * (
+            1 + coupling * h
+        )
+        error[kept] += (_LEFT_OUT * tail * (1 + np.abs(gain) / 10) + noise)[is_kept]
     return Solution(state, growth, np.where(tau < 0, np.inf, error), np.minimum(spent, 2 * most_work))

@@ -61,7 +61,7 @@ def solve(c: float, k: float, s: np.ndarray, counts: tuple[int, ...], most_work:
     start = np.tile(np.array(at_zero)[states.sum(axis=0)], (len(s), 1))
     lead = 38 + math.log(sum(counts) ** 2 * max(at_zero) * (1 + k))  # before it, p is below rounding
     tau = np.minimum(2 * (math.log(c) - np.log(s.max(axis=1))) - lead, -1)
-    found = stiff.solve(_pattern(counts), slots, start, tau, 14.0, most_work)
+    found = stiff.solve(_pattern(counts), slots, start, tau, k * sum(counts) ** 2 / 8, most_work)
 
     # Turn the states back: the empty set gives F, and the step to one copy of a value its derivative.
     q, (rho, gap) = np.hypot(c, s), pull(c, s)

@@ -7,6 +7,7 @@ from scipy import special, stats
 
 import hypergeom_matrix as hm
 from hypergeom_matrix.stats import bingham
+from hypergeom_matrix.stats._bingham import log_normalizer_and_gradient
 
 
 def log_area(n):
@@ -116,5 +117,67 @@ def test_overflow_of_the_density_is_announced():
     ],
 )
 def test_bad_input(call, cause):
+    with pytest.raises(ValueError, match=cause):
+        call()
+
+
+def test_the_whole_range_of_doubles():
+    law, log_peak = bingham([-1e308, 1e308]), (math.log(2) + math.log(1e308) - math.log(4 * math.pi)) / 2
+    assert_allclose(law.logpdf([[0, 1], [0.6, 0.8], [1, 0]]), [log_peak, -7.2e307, -np.inf], rtol=1e-14)
+    assert_allclose(law.entropy(), 0.5 - log_peak, rtol=1e-14)
+    assert_allclose(np.std(law.rvs(4000, 0)[:, 0] * 2e154), 1, rtol=0.05)
+    assert_allclose(bingham(np.full((2, 2), -1e308)).log_normalizer, -log_peak, rtol=1e-14)
+
+
+def test_entropy_and_moment_by_quadrature():
+    height, weights = np.polynomial.legendre.leggauss(60)
+    angle, radius = np.arange(120)[:, None] * np.pi / 60, np.sqrt(1 - height**2)
+    points = np.stack(np.broadcast_arrays(radius * np.cos(angle), radius * np.sin(angle), height), axis=-1)
+    stack = np.array([[[5, 2, -1], [2, -3, 4], [-1, 4, 0]], np.diag([-20, -5, 0]), np.zeros((3, 3))])
+    law = bingham(stack)
+    logs = law.logpdf(points[:, :, None])
+    masses = np.exp(logs) * weights[:, None] * np.pi / 60
+    assert_allclose(law.entropy(), -(masses * logs).sum(axis=(0, 1)), rtol=1e-12)
+    assert_allclose(law.second_moment(), np.einsum("abs,abi,abj->sij", masses, points, points), atol=1e-13)
+    found, gradient = log_normalizer_and_gradient(np.array([*stack, np.full((3, 3), np.nan)]))
+    assert_allclose(found, [*law.log_normalizer, np.nan], rtol=1e-14)
+    assert_allclose(gradient, [*law.second_moment(), np.full((3, 3), np.nan)], atol=1e-15)
+
+
+@pytest.mark.parametrize("values", [[0.3, -1], [-40, -3, 0], [-1e9, -5e4, -2, 0]])
+def test_the_complex_law_is_the_real_one_in_twice_the_dimension(values):
+    axes = stats.unitary_group.rvs(len(values), random_state=0) if values[0] > -100 else np.eye(4) + 0j
+    A = (axes * values) @ axes.conj().T
+    law, real = bingham(A), bingham(np.block([[A.real, -A.imag], [A.imag, A.real]]))
+    kent = sum(math.exp(a) / math.prod(a - b for b in values if b != a) for a in values)
+    assert_allclose(law.log_normalizer, math.log(2 * math.pi ** len(values) * kent), rtol=1e-13)
+    z = law.rvs(20_000, random_state=1)
+    assert_allclose(law.logpdf(z[:5]), real.logpdf(np.hstack([z.real, z.imag])[:5]), rtol=1e-12)
+    assert_allclose(law.entropy(), real.entropy(), rtol=1e-12)
+    assert abs(law.entropy() + law.logpdf(z).mean()) < 4 * law.logpdf(z).std() / math.sqrt(len(z))
+    scatter = z.T @ z.conj() / len(z)
+    assert_allclose(law.second_moment(), scatter, atol=0.01)
+    assert_allclose(bingham(bingham.fit(z)).second_moment(), scatter, atol=1e-9)
+
+
+def test_weights_count_as_repeats():
+    points, counts = bingham([-9, -2, 0]).rvs((5, 6), 0), np.arange(30).reshape(5, 6) % 4
+    repeated = points.reshape(30, 3).repeat(counts.ravel(), axis=0)
+    assert_allclose(bingham.fit(points, 1e307 * counts), bingham.fit(repeated), atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: bingham([[0, 1j], [1j, 0]]), "Hermitian"),
+        (lambda: bingham([1, 0]).logpdf([1j, 0]), "real"),
+        (lambda: bingham.fit(np.eye(3), [1, 1]), "one entry for each"),
+        (lambda: bingham.fit(np.eye(3), [1, 1, -1]), "negative"),
+        (lambda: bingham.fit(np.eye(3), [0, 0, 0]), "all 0"),
+        (lambda: bingham.fit(np.eye(3), [1, 1, np.nan]), "finite"),
+        (lambda: bingham.fit(np.eye(3), [1, 1, 0]), "span"),
+    ],
+)
+def test_bad_weights_and_complex_input(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()

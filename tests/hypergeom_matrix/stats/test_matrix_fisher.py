@@ -7,6 +7,7 @@ from scipy import integrate, special, stats
 
 import hypergeom_matrix as hm
 from hypergeom_matrix.stats import _stiefel, matrix_fisher
+from hypergeom_matrix.stats._matrix_fisher import log_normalizer_and_gradient
 
 
 def turned(n, s, seed=0):
@@ -198,3 +199,48 @@ def test_a_reflection_is_outside_the_rotations():
 def test_bad_input(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("s", [(0.5, 0.2, -0.1), (25, 5, -1), (7, 7, 7), (9000, 8000, 3)])
+def test_mean_and_entropy_by_quadrature(s):
+    def slopes(function, s):
+        return np.array([(function(s + h) - function(s - h)) / 2e-3 for h in 1e-3 * np.eye(len(s))])
+
+    for values, rotations, function in (
+        (np.array(s, float), True, log_mean_on_rotations),
+        (np.array(s[:2], float), False, lambda s: log_mean_on_rotations((*s, 0))),
+    ):
+        (F, u, v), means = turned(3, values), slopes(function, values)
+        law = matrix_fisher(F, rotations)
+        assert_allclose(law.mean(), (u * means) @ v.T, atol=1e-7)
+        assert_allclose(law.entropy(), function(values) - values @ means, atol=1e-7 * s[0])
+        found, gradient = log_normalizer_and_gradient(np.array([F, np.nan * F]), rotations)
+        assert_allclose(found, [law.log_normalizer, np.nan], rtol=1e-14)
+        assert_allclose(gradient, [law.mean(), np.nan * F], atol=1e-14)
+
+
+@pytest.mark.parametrize("kappa", [0.01, 30, 1e6, 1e15])
+def test_entropy_on_the_sphere(kappa):
+    """For n = 3 the cosine has a truncated exponential law."""
+    expected = 1 - 2 * kappa * math.exp(-2 * kappa) / -math.expm1(-2 * kappa)
+    expected += math.log(-math.expm1(-2 * kappa) / (2 * kappa))
+    assert_allclose(matrix_fisher(kappa * np.eye(3, 1)).entropy(), expected, rtol=1e-10)
+
+
+@pytest.mark.parametrize("rotations", [False, True])
+def test_weights_count_as_repeats(rotations):
+    points, counts = matrix_fisher(np.diag([9, 4, 1]), rotations).rvs(30, 0), np.arange(30) % 4
+    expected = matrix_fisher.fit(points.repeat(counts, axis=0), rotations)
+    assert_allclose(matrix_fisher.fit(points, rotations, weights=counts / 7), expected, atol=1e-7)
+
+
+def test_a_tall_frame_needs_no_square_matrix():
+    x = matrix_fisher(1000 * np.eye(20000, 1)).rvs(10, random_state=0)
+    assert_allclose(np.linalg.norm(x, axis=1), 1, rtol=1e-13)
+    assert_allclose(x[:, 0].mean(), 0.05, atol=0.01)
+
+
+@pytest.mark.parametrize("s", [[900, 700, 500, 400, 300, 200], [3e7, 1e6, 5e4, 2e4, 900, 40]])
+def test_six_concentrated_columns(s):
+    x = matrix_fisher(turned(8, s)[0]).rvs(60, random_state=0)
+    assert_allclose(matrix_fisher(matrix_fisher.fit(x)).mean(), x.mean(axis=0), atol=1e-11)

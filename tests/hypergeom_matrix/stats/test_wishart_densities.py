@@ -2,6 +2,7 @@
 
 import math
 
+import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -157,3 +158,94 @@ def test_blocks_in_simulation():
 def test_bad_input(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def log_0f1(c, x):
+    """Poisson's integral, around its peak. It costs the same at any size."""
+    s, power = 2 * mpmath.sqrt(x), c - 1.5
+    peak = s / (power + mpmath.hypot(power, s))
+    width = (1 - peak**2) / mpmath.sqrt(2 * power * (1 + peak**2))
+
+    def exponent(t):
+        return s * t + power * mpmath.log(1 - t * t)
+
+    cuts = sorted({min(1, max(-1, peak + z * width)) for z in (-150, -40, -10, -3, 0, 3, 10, 40)})
+    area = mpmath.quad(lambda t: mpmath.exp(exponent(t) - exponent(peak)), cuts, maxdegree=4)
+    return (
+        exponent(peak)
+        + mpmath.log(area / mpmath.sqrt(mpmath.pi))
+        + mpmath.loggamma(c)
+        - mpmath.loggamma(c - 0.5)
+    )
+
+
+def log_central(df, scale, x):
+    c, m = mpmath.mpf(df) / 2, x.rows
+    log_gamma = sum(mpmath.loggamma(c - i / 2) + i / 2 * mpmath.log(mpmath.pi) for i in range(m))
+    logs = (c - (m + 1) / 2) * mpmath.log(mpmath.det(x)) - c * mpmath.log(mpmath.det(2 * scale)) - log_gamma
+    return logs - trace(scale**-1 * x) / 2
+
+
+def trace(matrix):
+    return sum(matrix[i, i] for i in range(matrix.rows))
+
+
+def test_large_orders_by_scipy():
+    assert_allclose(noncentral_wishart(500000, 1, 3e8).logpdf(3.005e8), -11.372148724474375, rtol=1e-12)
+    found = noncentral_wishart(488535, 1, 23903361.2).logpdf(24377236.2)
+    assert_allclose(found, math.log(stats.ncx2.pdf(24377236.2, 488535, 23903361.2)), rtol=1e-10)
+
+
+@pytest.mark.parametrize("dim", [1, 3])
+@pytest.mark.parametrize(
+    ("df", "size"), [(9, 1e5), (9, 1e13), (1e5, 30), (1e6, 1e8), (1e13, 1e6), (1e18, 1e19)]
+)
+def test_any_df_and_any_mean_of_rank_one(dim, df, size):
+    mean = np.array([1, -2, 0.5][:dim]) * 2.0 ** round(math.log2(size) / 2)
+    law = noncentral_wishart(df, covariance(3)[:dim, :dim], np.outer(mean, mean))
+    x = law.rvs(random_state=0)
+    with mpmath.workdps(45):
+        scale, point, mean = map(mpmath.matrix, (law.scale.tolist(), x.tolist(), mean.tolist()))
+        solved = scale**-1 * mean
+        expected = log_central(df, scale, point) - (mean.T * solved)[0] / 2
+        expected += log_0f1(mpmath.mpf(df) / 2, (solved.T * point * solved)[0] / 4)
+    assert_allclose(law.logpdf(x), float(expected), rtol=1e-10)
+
+
+@pytest.mark.parametrize(("df", "product"), [(3e4, [4e4, 1e4]), (1e7, [1e5, 30]), (12, [3e4, 2])])
+def test_a_large_mean_of_full_rank_by_the_series(df, product):
+    law = noncentral_wishart(df, covariance(2), product)
+    x = law.rvs(random_state=0)
+    with mpmath.workdps(45):
+        scale, point = mpmath.matrix(law.scale.tolist()), mpmath.matrix(x.tolist())
+        omega = scale**-1 * mpmath.diag(product)
+        values = [value.real / 4 for value in mpmath.eig(omega * scale**-1 * point, right=False)]
+        expected = log_central(df, scale, point) - trace(omega) / 2
+        expected += mpmath.log(hm.mp.hyppfq([], [df / 2], values, dps=22))
+    assert_allclose(law.logpdf(x), float(expected), rtol=1e-11)
+
+
+@pytest.mark.parametrize(("df", "rho"), [(1e6, 0.5), (1e11, 0.01), (3e5, 0.9999), (20, 1 - 1e-11)])
+def test_blocks_at_any_df_and_correlation(df, rho):
+    law = wishart_blocks(df, [[1, rho], [rho, 1]], 1)
+    first, second = (block.item() for block in law.rvs(random_state=0))
+    with mpmath.workdps(45):
+        rest = mpmath.matrix([1 - mpmath.mpf(rho) ** 2])
+        expected = sum(log_central(df, rest, mpmath.matrix([block])) for block in (first, second))
+        expected += df / 2 * mpmath.log(rest[0])
+        expected += log_0f1(mpmath.mpf(df) / 2, (rho / rest[0]) ** 2 * first * second / 4)
+    assert_allclose(law.logpdf(first, second), float(expected), rtol=1e-10)
+
+
+def test_many_large_values_and_the_limits():
+    """Far from 0 the rows of Z are normal around their means, and the density has a limit that is normal too."""
+    dim, size = 25, 1e14
+    product = size * np.linspace(1, 3, dim)
+    variances = np.add.outer(product, product)[np.triu_indices(dim)] * (1 + np.eye(dim)[np.triu_indices(dim)])
+    found = noncentral_wishart(30, np.eye(dim), product).logpdf(np.diag(product))
+    assert_allclose(found, -np.log(2 * np.pi * variances).sum() / 2, rtol=1e-12)
+    law = noncentral_wishart(5, np.eye(3), [1e7, 300, 2])
+    with hm.limits(work=1e4), pytest.warns(hm.AccuracyWarning, match="hm.limits"):
+        law.logpdf(np.diag([1e7, 300, 5]))
+    with hm.limits(work=1e4), pytest.warns(hm.AccuracyWarning, match="rounding"):
+        noncentral_wishart(5, 1, 1e22).logpdf(1e22)
