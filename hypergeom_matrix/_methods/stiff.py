@@ -6,7 +6,7 @@ iterated, so the length of a panel does not depend on that diagonal. See docs/me
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -15,6 +15,8 @@ from .._numbers.arithmetic import UNIT, compiled
 from .._numbers.compile import generic, kernel
 from .._numbers.limits import SLICE, is_interrupted
 from .._numbers.ops import fma, part, size, views, where, zero
+
+Rounds = TypeVar("Rounds", float, np.ndarray)
 
 NODES = 16
 SETUP = 3e6  # the work in Python, however few the rows
@@ -75,7 +77,7 @@ class Solution(NamedTuple):
     work: np.ndarray
 
 
-def work(states: float, entries: float, rounds: float) -> float:
+def work(states: float, entries: float, rounds: Rounds) -> Rounds:
     """Of one panel, with `entries` in the matrices that a round applies."""
     return states * 500 + rounds * (states * 50 + entries * 2)
 

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _density, _inputs, _sphere
+from . import _density, _inputs, _spectra, _sphere
 from ._core import quiet
 from ._inputs import Floats, Seed, Size
 
@@ -29,10 +29,9 @@ def _in_range(A: np.ndarray) -> tuple[np.ndarray, float]:
     return (A / 2.0**64, 2.0**64) if np.abs(A).max(initial=0) > 1e280 else (A, 1.0)
 
 
-def _rates(values: np.ndarray, unit: float) -> tuple[np.ndarray, np.ndarray]:
+def _held(rates: np.ndarray, unit: float) -> tuple[np.ndarray, np.ndarray]:
     """The rates as they are held, and the factors by which they were lowered."""
-    rates = values[..., -1:] - values
-    shrink = np.ones(values.shape[-1]) if unit == 1 else np.minimum(1, _MOST_RATE / unit / rates)
+    shrink = np.ones(rates.shape[-1]) if unit == 1 else np.minimum(1, _MOST_RATE / unit / rates)
     return rates * shrink * unit, shrink
 
 
@@ -47,7 +46,7 @@ def log_normalizer_and_gradient(A: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     blank = np.where(np.isfinite(A).all(axis=(-1, -2)), 0, np.nan)
     A, unit = _in_range(np.nan_to_num(A) if blank.any() else A)
     values, axes = np.linalg.eigh((A + A.swapaxes(-1, -2).conj()) / 2)
-    rates, shrink = _rates(values, unit)
+    rates, shrink = _held(values[..., -1:] - values, unit)
     logs, squares = _sphere.log_integral_and_squares(rates, _weight(A))
     logs += values[..., -1] * unit + _weight(A) * np.log(shrink).sum(axis=-1)
     return logs + blank, _matrix(axes, squares * shrink + blank[..., None])
@@ -95,10 +94,13 @@ class bingham:
         self.dim, weight = self.A.shape[-1], _weight(self.A)
         scaled, unit = _in_range(self.A)
         values = np.linalg.eigvalsh(scaled)
-        self._rates, self._shrink = _rates(values, unit)
+        top, rates = np.array(values[..., -1] * unit), values[..., -1:] - values
+        for index, *refined in _spectra.refined(self.A, values, unit):
+            top[index], rates[index], self._axes[index] = refined
+        self._rates, self._shrink = _held(rates, unit)
         logs, _ = _sphere.log_integral_and_squares(self._rates, weight, has_squares=False)
         self._log_integral = logs + weight * np.log(self._shrink).sum(axis=-1)
-        self.log_normalizer = (values[..., -1] * unit + self._log_integral)[()]
+        self.log_normalizer = (top + self._log_integral)[()]
 
     @functools.cached_property
     def _axes(self) -> np.ndarray:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _bessel, _density, _inputs, _rotations, _stiefel
+from . import _bessel, _density, _inputs, _rotations, _spectra, _stiefel
 from ._core import quiet
 from ._inputs import Floats, Seed, Size
 
@@ -25,9 +25,11 @@ def _frames(x: np.ndarray, name: str) -> np.ndarray:
     return x - x @ excess / 2
 
 
-def _decompose(F: np.ndarray, rotations: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _decompose(
+    F: np.ndarray, rotations: bool, is_refined: bool = False
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """F = U diag(s) V'. For rotations, U and V are rotations too, and the last of s has the sign of det F."""
-    u, s, vt = np.linalg.svd(F, full_matrices=False)
+    u, s, vt = _spectra.svd(F) if is_refined else np.linalg.svd(F, full_matrices=False)
     v = vt.swapaxes(-1, -2)
     for factor in (u, v) if rotations else ():
         sign = np.sign(np.linalg.det(factor))
@@ -99,7 +101,7 @@ class matrix_fisher:
     def __init__(self, F: ArrayLike, rotations: bool = False) -> None:
         self.F, self.rotations = _inputs.finite(F, "F"), bool(rotations)
         _check_shape(self.F.shape, self.rotations, "F")
-        self._u, self._s, self._v = _decompose(self.F, self.rotations)
+        self._u, self._s, self._v = _decompose(self.F, self.rotations, is_refined=True)
         found = _constants(self.F.shape[-2], self._s, self.rotations, False)
         self._log_scaled, self.log_normalizer = found.scaled, found.log[()]
 

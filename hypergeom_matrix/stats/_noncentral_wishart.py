@@ -26,7 +26,10 @@ def _by_coordinates(df: float, mean: np.ndarray, count: int, rng: _inputs.Genera
     for _ in range(dim):
         upper = np.asarray(np.linalg.qr(np.roll(upper, 1, axis=2), mode="r"))
         upper[:, :-1, -1] += rng.standard_normal((count, dim - 1))
-        upper[:, -1, -1] = np.sqrt(rng.noncentral_chisquare(df - (dim - 1), upper[:, -1, -1] ** 2))
+        last, rest = np.abs(upper[:, -1, -1]), df - (dim - 1)
+        is_normal = (last > 1e7) & (rest <= 1)  # numpy would draw a Poisson number that it cannot hold
+        upper[:, -1, -1] = np.sqrt(rng.noncentral_chisquare(rest, np.where(is_normal, 0, last**2)))
+        upper[is_normal, -1, -1] = last[is_normal] + rng.standard_normal(is_normal.sum())
     return upper.swapaxes(1, 2)
 
 

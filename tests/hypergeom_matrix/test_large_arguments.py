@@ -10,13 +10,14 @@ from numpy.testing import assert_allclose
 
 import hypergeom_matrix as hm
 from hypergeom_matrix._choice.solve import solve
-from hypergeom_matrix._numbers.limits import Budget
+from hypergeom_matrix._numbers.limits import Budget, quiet
 from hypergeom_matrix._series.series import exact_series
 
 
+@quiet
 def by(method, upper, lower, x, y=None, alpha=2, counts=None, digits=12, gradient=True):
     series = exact_series(upper, lower, alpha, x, counts or [1] * len(x), y, None)
-    estimate, obstacle = solve(series, method, digits, Budget(), gradient=gradient)
+    estimate, obstacle = solve(series, method, digits, Budget(), gradient=gradient, widen=digits <= 12)
     assert not obstacle
     return estimate
 

@@ -17,6 +17,8 @@ from . import rule
 
 #: Up to this radius the series is short, and it keeps the digits of a logarithm near 0.
 _SMALL = 30
+#: What it asks for a row whose terms may cancel, so that the series has its turn first.
+_DOUBTFUL = 1e6
 _LONG_FACTOR = 1e5  # the work of one factor at one node, in mpmath
 
 
@@ -125,7 +127,14 @@ class Contour(Method):
         form, c = _form(task), task.lower[0]
         if form is None:
             return math.inf
-        return rule.work(len(task.counts) + 1, c <= rule.TABULATED and 2 * c % 1 == 2 * form[0] % 1 == 0)
+        weight, rest = form[0], c - form[0] * sum(task.counts)
+        if (
+            weight < 0.25
+            or c > 2000
+            or (rest and rest < 0.25 and not (form[1] * task.x > 0).any(axis=1).all())
+        ):
+            return _DOUBTFUL
+        return rule.work(len(task.counts) + 1, c <= rule.TABULATED and 2 * c % 1 == 2 * weight % 1 == 0)
 
     def solve_batch(self, task: Task) -> None:
         form, counts = _form(task), np.array(task.counts, float)

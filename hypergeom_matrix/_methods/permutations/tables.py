@@ -78,17 +78,17 @@ def measure(rows: Counts, columns: Counts) -> tuple[int, int]:
 
 @cached
 def build(rows: Counts, columns: Counts) -> Tables:
-    cells, room = np.zeros((1, 0), np.int16), np.array([columns], np.int16)
+    flat, room = np.zeros((1, 0), np.int16), np.array([columns], np.int16)
     for count in rows:
         left = np.full(len(room), count)
         for b in range(len(columns)):
             most, least = np.minimum(left, room[:, b]), np.maximum(left - room[:, b + 1 :].sum(axis=1), 0)
             parent = np.repeat(np.arange(len(room)), most - least + 1)
             taken = most[parent] - (np.arange(len(parent)) - np.searchsorted(parent, parent))
-            cells, room = np.column_stack([cells[parent], taken.astype(np.int16)]), room[parent]
+            flat, room = np.column_stack([flat[parent], taken.astype(np.int16)]), room[parent]
             room[:, b] -= taken
             left = left[parent] - taken
-    cells = cells.reshape(-1, len(rows), len(columns))
+    cells = flat.reshape(-1, len(rows), len(columns))
 
     # A table is known by a sum of random words, one for each copy in a cell.
     words = np.random.default_rng(0).integers(2**63, size=cells.shape[1:])
@@ -97,13 +97,13 @@ def build(rows: Counts, columns: Counts) -> Tables:
     assert np.diff(keys[order]).all()
     for a in range(len(rows) - 1):
         swaps = cells[:, a, :, None, None].astype(np.int32) * cells[:, None, a + 1 :] * is_other[:, None]
-        table, b, later, other = places = np.nonzero(swaps)
+        table, own, later, other = places = np.nonzero(swaps)
         moved = (
             keys[table]
-            - words[a, b]
+            - words[a, own]
             + words[a, other]
             - words[a + 1 + later, other]
-            + words[a + 1 + later, b]
+            + words[a + 1 + later, own]
         )
         moves.append((table, order[np.searchsorted(keys[order], moved)], swaps[places]))
     table, target, count = np.hstack(moves)[

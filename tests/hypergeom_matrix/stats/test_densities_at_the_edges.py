@@ -53,3 +53,19 @@ def test_thirty_distinct_values_are_exact():
         for v in (s, tied)
     )
     assert_allclose(found, by_ties, rtol=1e-11)
+
+
+def test_small_values_beside_large_ones_in_a_full_matrix():
+    """These matrices are held exactly, so their laws are those of the diagonal ones, turned."""
+    turn = np.array([[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]]) / 2
+    values, u = np.array([-(2.0**40), -3, -1, 0]), np.array([0, 0.6, 0, 0.8])
+    for kind in (float, complex):
+        law, diagonal = bingham((turn * values @ turn.T).astype(kind)), bingham(values.astype(kind))
+        assert_allclose(law.log_normalizer, diagonal.log_normalizer, rtol=1e-13)
+        assert_allclose(law.logpdf(turn @ u), diagonal.logpdf(u), rtol=1e-13)
+    F, x = np.diag(1 - values), np.eye(4)[[0, 2, 1, 3]]
+    assert_allclose(
+        matrix_fisher(turn @ F @ turn).logpdf(turn @ x @ turn), matrix_fisher(F).logpdf(x), rtol=1e-12
+    )
+    with hm.limits(work=1e5), pytest.warns(hm.AccuracyWarning, match="spectrum of A"):
+        bingham(turn * values @ turn.T)

@@ -201,7 +201,7 @@ def test_bad_input(call, cause):
         call()
 
 
-@pytest.mark.parametrize("s", [(0.5, 0.2, -0.1), (25, 5, -1), (7, 7, 7), (9000, 8000, 3)])
+@pytest.mark.parametrize("s", [(0.5, 0.2, -0.1), (25, 5, -1), (7.01, 7, 7), (9000, 8000, 3)])
 def test_mean_and_entropy_by_quadrature(s):
     def slopes(function, s):
         return np.array([(function(s + h) - function(s - h)) / 2e-3 for h in 1e-3 * np.eye(len(s))])

@@ -249,3 +249,8 @@ def test_many_large_values_and_the_limits():
         law.logpdf(np.diag([1e7, 300, 5]))
     with hm.limits(work=1e4), pytest.warns(hm.AccuracyWarning, match="rounding"):
         noncentral_wishart(5, 1, 1e22).logpdf(1e22)
+
+
+def test_draws_at_a_huge_mean_and_a_small_df():
+    roots = np.sqrt(noncentral_wishart(0.5, 1, 1e22).rvs(2000, random_state=0).ravel())
+    assert stats.kstest(roots - 1e11, stats.norm.cdf).pvalue > 1e-3
