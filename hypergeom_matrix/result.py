@@ -30,8 +30,8 @@ class Result:
     degree : int
         The highest degree that was summed; 0 for a method that sums no series of matrix argument.
     method : str
-        ``"recurrence"``, ``"continuation"``, ``"jack"``, ``"pfaffian"``, ``"determinant"``,
-        ``"closed_form"`` or ``"laplace"``; ``"none"`` for a failed element.
+        ``"recurrence"``, ``"continuation"``, ``"jack"``, ``"pfaffian"``, ``"determinant"``, ``"contour"``,
+        ``"bessel"``, ``"permutations"``, ``"closed_form"`` or ``"laplace"``; ``"none"`` for a failed element.
     converged : bool
         Whether `error` meets ``rtol``.
     gradient : ndarray or None

@@ -95,8 +95,8 @@ class bingham:
         scaled, unit = _in_range(self.A)
         values = np.linalg.eigvalsh(scaled)
         top, rates = np.array(values[..., -1] * unit), values[..., -1:] - values
-        for index, *refined in _spectra.refined(self.A, values, unit):
-            top[index], rates[index], self._axes[index] = refined
+        for index, largest, distances, axes in _spectra.refined(self.A, values, unit):
+            top[index], rates[index], self._axes[index] = largest, distances, axes
         self._rates, self._shrink = _held(rates, unit)
         logs, _ = _sphere.log_integral_and_squares(self._rates, weight, has_squares=False)
         self._log_integral = logs + weight * np.log(self._shrink).sum(axis=-1)

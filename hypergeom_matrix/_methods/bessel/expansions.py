@@ -50,7 +50,7 @@ def _constant(c: float, k: float, m: int) -> float:
 
 @functools.cache
 def _debye_table() -> np.ndarray:
-    """Row j holds the coefficients of u_j(t) / t^j in t² (DLMF 10.41.9)."""
+    """Row j holds the coefficients of u_j(t) / t^j in t², for Debye's polynomials u_j."""
     table, u, t = np.zeros((_TERMS, _TERMS)), Polynomial([1]), Polynomial([0, 1])
     for j in range(_TERMS):
         table[j, : j + 1] = u.coef[j::2]

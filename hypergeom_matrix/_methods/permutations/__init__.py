@@ -25,12 +25,11 @@ def _matching(series: Series) -> Matching:
 
 
 def _radius(matching: Matching) -> float:
-    """A bound on the products after their shift: twice that of ⟨wx, y⟩ for the centred arguments, if real."""
-    sides = []
-    for values, counts in ((matching.x, matching.rows), (matching.y, matching.columns)):
-        moved = np.repeat([to_complex(value - values[counts.index(max(counts))]) for value in values], counts)
-        sides.append(moved)
-    x, y = sides
+    """About the largest product ⟨wx, y⟩ after their shift, without listing them."""
+    x, y = (
+        np.repeat([to_complex(value - values[counts.index(max(counts))]) for value in values], counts)
+        for values, counts in ((matching.x, matching.rows), (matching.y, matching.columns))
+    )
     if x.imag.any() or y.imag.any():
         return float(np.sort(np.abs(x)) @ np.sort(np.abs(y)))
     return float(x.real @ (y.real - y.real[::-1]))

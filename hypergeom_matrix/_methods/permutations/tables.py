@@ -98,17 +98,11 @@ def build(rows: Counts, columns: Counts) -> Tables:
     for a in range(len(rows) - 1):
         swaps = cells[:, a, :, None, None].astype(np.int32) * cells[:, None, a + 1 :] * is_other[:, None]
         table, own, later, other = places = np.nonzero(swaps)
-        moved = (
-            keys[table]
-            - words[a, own]
-            + words[a, other]
-            - words[a + 1 + later, other]
-            + words[a + 1 + later, own]
-        )
+        change = words[a] - words[a + 1 :]
+        moved = keys[table] + change[later, other] - change[later, own]
         moves.append((table, order[np.searchsorted(keys[order], moved)], swaps[places]))
-    table, target, count = np.hstack(moves)[
-        :, np.argsort(np.hstack([move[0] for move in moves]), kind="stable")
-    ]
+    edges = np.hstack(moves)
+    table, target, count = edges[:, np.argsort(edges[0], kind="stable")]
     place = np.arange(len(table)) - np.searchsorted(table, table)
     neighbors, swaps = np.zeros((2, len(cells), place.max() + 1), np.int64)
     neighbors[table, place], swaps[table, place] = target, count
