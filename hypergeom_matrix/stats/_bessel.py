@@ -60,7 +60,7 @@ def _directly(c: float, s: np.ndarray, rows: np.ndarray, found: bessel.Rest) -> 
 
 def rest(c: float, s: np.ndarray, has_gradient: bool) -> bessel.Rest:
     """For falling rows. It warns of an error above the tolerance."""
-    s = _tied(s)
+    s = _tied(s) if s.shape[1] > 1 else s
     leading = bessel.exponent(c, s).sum(axis=1)
     found = bessel.Rest(np.zeros(len(s)), np.zeros(s.shape), np.ones(s.shape), np.where(s[:, 0], np.inf, 0))
     is_direct = (leading > _LARGE) | (s.shape[1] == 1) & (leading > 1) & (
