@@ -63,7 +63,7 @@ def single_calls() -> Iterator[Row]:
         (seconds,) = best_times(functools.partial(law.logpdf, law.rvs(1000, 0)), seconds=0.2)
         yield (
             f"`noncentral_wishart.logpdf`, dimension {dim}, df {df:.0e}, a point",
-            f"{seconds * 1e3:.2g} µs",
+            f"{seconds * 1e3:.3g} µs",
             "",
         )
 

@@ -38,7 +38,9 @@ def cost(k: float, counts: tuple[int, ...]) -> tuple[float, float]:
     if len(counts) > 30 or sum(counts) > 200:
         return math.inf, math.inf
     states, m = math.prod(m + 1 for m in counts), sum(counts)
-    work = (26 + 2 * len(counts) + k * m * m / 50) * stiff.work(states, 7 * states * len(counts), 10 + min(m * (1 + k), 60))
+    work = (26 + 2 * len(counts) + k * m * m / 50) * stiff.work(
+        states, 7 * states * len(counts), 10 + min(m * (1 + k), 60)
+    )
     return work, stiff.memory(states) + 150 * states * len(counts)
 
 
