@@ -89,7 +89,7 @@ def constant(c: float, m: int) -> float:
     ctx = context()
     with ctx.workdps(25 + int(math.log10(1 + c * m))):
         gammas = ctx.fsum(ctx.loggamma(c - ctx.mpf(i) / 2) for i in range(m))
-        return float(m * c * (ctx.log(c) - 1) - gammas - m * (m - 1) * ctx.log(ctx.pi) / 4)
+        return float((ctx.log(c) - 1) * c * m - gammas - m * (m - 1) * ctx.log(ctx.pi) / 4)
 
 
 def terms(
@@ -137,7 +137,12 @@ def logpdf(
 ) -> np.ndarray:
     """`again` gives the terms of one point from long numbers, where those from doubles are in doubt."""
     logs, s = np.array(found.log), np.where((ruled == 0)[..., None], found.s, 0)
-    is_doubtful = (ruled == 0) & (np.isnan(logs) | (found.error > TOLERANCE * np.maximum(1, np.abs(logs))))
+    rough = logs + (s.shape[-1] + 1) / 4 * np.log(np.hypot(1, 2 * s / df)).sum(
+        axis=-1
+    )  # the whole log density
+    is_doubtful = (ruled == 0) & (
+        np.isnan(logs) | (2 * found.error > TOLERANCE * np.maximum(1, np.abs(rough)))
+    )
     if is_doubtful.any() and 1e6 + 3e4 * dim**3 > Budget().work:
         worst = found.error[is_doubtful].max()
         warn(f"rounding leaves an estimated error of {worst:.0e} in logpdf; {WAY_OUT}", AccuracyWarning)

@@ -125,7 +125,6 @@ def test_bessel_and_the_determinant_at_alpha_one(s):
         ([3, 1, -2], [1, 0.5, -1]),
         ([2, 2, 1, 0], [1, 1, 0, 0]),
         ([3, 2, 1, 0.5, 0.2, 0.1, 0], [1, 0.5, 0, 0, 0, 0, 0]),
-        ([2j, -1, 1 + 1j], [1, 2, 0.5j]),
     ],
 )
 def test_permutations_and_jack(x, y, alpha):

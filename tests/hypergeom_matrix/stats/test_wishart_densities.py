@@ -198,7 +198,7 @@ def test_large_orders_by_scipy():
 
 @pytest.mark.parametrize("dim", [1, 3])
 @pytest.mark.parametrize(
-    ("df", "size"), [(9, 1e5), (9, 1e13), (1e5, 30), (1e6, 1e8), (1e13, 1e6), (1e18, 1e19)]
+    ("df", "size"), [(9, 1e5), (9, 1e13), (1e5, 30), (1e6, 1e8), (1e10 / 7, 1e3), (1e13, 1e6), (1e18, 1e19)]
 )
 def test_any_df_and_any_mean_of_rank_one(dim, df, size):
     mean = np.array([1, -2, 0.5][:dim]) * 2.0 ** round(math.log2(size) / 2)
