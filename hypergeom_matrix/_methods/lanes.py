@@ -77,6 +77,7 @@ def write_row(out: Any, notes: Any, lane: int, total: Any, log_factor: Any, rule
     last, before = note(notes, FIRST_RUN + LAST, lane), note(notes, FIRST_RUN + BEFORE, lane)
     tail = tail_of(last, before, note(notes, TAIL_FALL, lane)) / size
     tail = 0.0 if rules.ends else tail if degree >= note(notes, RISE, lane) else math.inf
+    shift = 0
     if one == 1 and abs(rest) < 0.5:  # a logarithm near 0 keeps its digits
         log_size = (
             0.5 * math.log1p(rest.real * (2 + rest.real) + rest.imag**2)
@@ -84,8 +85,9 @@ def write_row(out: Any, notes: Any, lane: int, total: Any, log_factor: Any, rule
             else math.log1p(rest.real)
         )
     else:
-        log_size = math.log(size)
-    log_abs = narrow(log_factor + ln2 * exponent + log_size).real
+        fraction, shift = math.frexp(size)  # after cancellation, the exponent is far from the value's own
+        log_size = math.log(fraction)
+    log_abs = narrow(log_factor + ln2 * (exponent + shift) + log_size).real
     tolerance = rows.tolerance(rules.rtol, log_abs)
     if not ((rounding if rules.is_partial else rounding + tail) <= tolerance and abs(log_abs) < 1e15):
         is_whole = rules.is_partial or tail < max(rules.rtol, own)

@@ -190,7 +190,17 @@ class _Module:
 def _copy(function: types.FunctionType) -> Callable[..., Any]:
     names = function.__globals__.keys() & function.__code__.co_names
     scope = {name: _translated(function.__globals__[name]) for name in names} | {"range": _range}
-    return types.FunctionType(function.__code__, scope, None, function.__defaults__, function.__closure__)
+    # numpy's doubles divide by zero as compiled ones do.
+    constants = tuple(
+        np.float64(value) if type(value) is float else value for value in function.__code__.co_consts
+    )
+    return types.FunctionType(
+        function.__code__.replace(co_consts=constants),
+        scope,
+        None,
+        function.__defaults__,
+        function.__closure__,
+    )
 
 
 def arrays_in(value: object) -> Iterator[np.ndarray]:

@@ -48,7 +48,7 @@ CASES = {
     "complex parameters": ([2.2 + 1j, 0.7], [5.5 - 2j], uniform(-3, 0.4)),
     "parameters by row": ([uniform(-3, 3, 1)[:, 0], 1.3], [uniform(4, 7, 1)[:, 0]], uniform(-0.9, 0.6)),
     "a lower parameter between poles": ([2.2], [-20.3], uniform(-6, 9)),
-    "and with a late rise": ([4.5, 7.75], [-60.5], uniform(0.1, 0.7)),
+    "and with a late rise": ([4.5, 7.75], [-60.3], uniform(0.1, 0.7, 1)),
     "three words": ([], [5.5], uniform(-130, -90)),
     "steps that oscillate": ([], [2.5], uniform(-1e4, -3e3, 2)),
     "steps where no form converges": (

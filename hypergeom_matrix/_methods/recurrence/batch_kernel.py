@@ -258,6 +258,8 @@ def run(
                 is_lost = not rounding_in(notes, lane, size, rules) < max(1e4 * rules.rtol, 1e-9)
                 if is_lost or (attempt and note(notes, SPREAD, lane) < rules.rtol / 300):
                     set_lane(notes, SETTLED, lane, 1)
+                    if attempt == 1:  # one distance can be small by chance
+                        set_lane(notes, SPREAD, lane, 5 * note(notes, SPREAD, lane))
                     if is_lost and not attempt:  # no widening of `rtol` may accept what was not measured
                         set_lane(notes, SPREAD, lane, 0.01)
                 else:
