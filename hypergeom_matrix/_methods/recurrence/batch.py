@@ -48,7 +48,7 @@ class _Setting(NamedTuple):
     is_by_row: bool
     has_gradient: bool
     is_partial: bool
-    count: int  # of rows, as far as it decides the width
+    rows: int  # in the task, as far as it decides the width
     alpha: float
     rtol: float
     mark: int
@@ -61,7 +61,7 @@ class _Pass:
 
     def __init__(self, task: _Setting) -> None:
         counts, p, (levels, last, ends), limits = task.counts, task.p, task.extent, task.limits
-        forms, by_steps, words, count = task.forms, task.by_steps, task.words, task.count
+        forms, by_steps, words, count = task.forms, task.by_steps, task.words, task.rows
         scalar, effort = compiled(words, task.is_complex), effort_of(_caps(counts, levels), levels, p)
         cost, room = effort.steps * scalar.cost, limits.memory - effort.table_bytes
         held = effort.numbers * scalar.item_bytes * (4 if by_steps else 1)

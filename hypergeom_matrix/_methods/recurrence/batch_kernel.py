@@ -39,13 +39,20 @@ from ..lanes import (
     write_row,
 )
 from ..tally import ACTIVE, DEGREE, EXPONENT, FALL, FLOOR, NEVER, NOISE, SLOTS, TOLERANCE
-from . import batch_steps, path
+from . import batch_steps
 from .kernel import WINDOW, Sizes, advance
-from .loading import STARTS, equations_length, fill_equations, forecast, is_transformed, load
+from .loading import (
+    STARTS,
+    Room,
+    equations_length,
+    fill_equations,
+    forecast,
+    is_transformed,
+    load,
+    parameters_at,
+)
 
 _SLACK = 8  # room to align an array
-_END = NOTES  # further notes: the last time of a path, and then its three rates
-_PEAKS = NOTES + 4
 
 
 class Job(NamedTuple):
@@ -62,7 +69,7 @@ def workspace(sizes: Sizes, by_steps: bool) -> tuple[int, int, int]:
     """How many numbers `run` needs in lanes, for the equations, and for its notes."""
     numbers, notes = batch_steps.workspace(sizes) if by_steps else (0, 0)
     numbers += 2 * sizes.slots + 2 + 2 * sizes.states + sizes.edges * (sizes.p == 2) + 3 * sizes.kept
-    return numbers + _SLACK, 3 * equations_length(sizes.levels) + _SLACK, _PEAKS + notes + _SLACK
+    return numbers + _SLACK, 3 * equations_length(sizes.levels) + _SLACK, NOTES + notes + _SLACK
 
 
 @generic
@@ -84,35 +91,81 @@ def _unpacked(packed: Any, sizes: Sizes) -> Any:
 
 
 @generic
-def _spread(sums: Any, first_sums: Any, notes: Any, lane: int, outputs: int, start: float) -> float:
+def _start(
+    room: Room, attempt: int, filled: int, sizes: Sizes, job: Job, rules: Rules, by_steps: bool
+) -> None:
+    """Set the gauge for a run. Lanes whose error is known sit out."""
+    notes = room.notes
+    for s in range(SLOTS):
+        notes[s] = 0
+    notes[FLOOR], notes[FALL] = notes[RISE] + (NEVER if job.last < NEVER else 0), notes[TAIL_FALL]
+    notes[NOISE] = rules.unit * 1e-2
+    if (
+        not by_steps
+    ):  # a state that is tiny where steps begin can lead later on, so there the value is no measure
+        notes[TOLERANCE] = min(rules.rtol * 1e-4, 1e-6 if sizes.kept == 1 else rules.unit * 1e3)
+    if attempt and not by_steps:  # with another start, the sum cannot judge its own tail
+        notes[FLOOR] = larger(notes[FLOOR], notes[FIRST_RUN + DEGREE])
+    for lane in range(filled):
+        set_lane(notes, ACTIVE, lane, 1 - note(notes, SETTLED, lane) * min(attempt, 1))
+
+
+@generic
+def _spread(room: Room, lane: int, outputs: int, start: float, size: float) -> float:
     """The largest relative difference between the first run and a later one."""
-    shift = note(notes, EXPONENT, lane) - note(notes, FIRST_RUN + EXPONENT, lane)
-    scale = (lane_zero(sums) + math.ldexp(1.0, int(max(-2000.0, min(shift, 2000.0))))) / start
-    size, spread = abs(narrow(get_lane(first_sums, 0, lane) + scaled_one(notes, lane))), 0.0
+    shift = note(room.notes, EXPONENT, lane) - note(room.notes, FIRST_RUN + EXPONENT, lane)
+    scale = (lane_zero(room.sums) + math.ldexp(1.0, int(max(-2000.0, min(shift, 2000.0))))) / start
+    spread = 0.0
     for s in range(outputs):
-        first = get_lane(first_sums, s, lane)
-        gap = abs(narrow(get_lane(sums, s, lane) * scale - first)) / max(
-            size, abs(narrow(first)) if s else 0.0
-        )
+        first = get_lane(room.first_sums, s, lane)
+        gap = abs(narrow(get_lane(room.sums, s, lane) * scale - first))
+        gap /= max(size, abs(narrow(first)) if s else 0.0)
         spread = spread if gap <= spread else gap if gap == gap else math.inf
     return spread
 
 
 @generic
-def _write_gradient(
-    gradient: Any, out: Any, sums: Any, notes: Any, lane: int, form: Any, job: Job, unit: float
-) -> None:
-    x, b, p, transformed = form
-    value = get_lane(sums, 0, lane) + scaled_one(notes, lane)
-    for group in range(job.outputs - 1):
+def _settle(room: Room, attempt: int, filled: int, job: Job, rules: Rules, weight: float) -> bool:
+    """Keep the first run, or hold a later one against it. Return whether the error of every lane is known."""
+    notes, is_settled = room.notes, True
+    if attempt == 0:
+        for s in range(job.outputs):
+            room.first_sums[s] = room.sums[s]
+        for s in range(SLOTS):
+            notes[FIRST_RUN + s] = notes[s]
+    for lane in range(filled):
+        if note(notes, SETTLED, lane):
+            continue
+        size = abs(narrow(get_lane(room.first_sums, 0, lane) + scaled_one(notes, lane)))
+        spread = weight * _spread(room, lane, job.outputs, STARTS[attempt], size) if attempt else 0.0
+        spread = max(spread, note(notes, SPREAD, lane))
+        if not rounding_in(notes, lane, size, rules) + spread < max(1e4 * rules.rtol, 1e-9):
+            spread = spread if attempt else 0.01  # no widening of `rtol` may accept what was not measured
+        elif attempt == 1 and spread < rules.rtol / 300:
+            spread *= 5  # one distance can be small by chance
+        elif attempt < 2:
+            is_settled = False
+            set_lane(notes, SPREAD, lane, spread)
+            continue
+        set_lane(notes, SPREAD, lane, spread)
+        set_lane(notes, SETTLED, lane, 1)
+    return is_settled
+
+
+@generic
+def _write_gradient(gradient: Any, x: Any, room: Room, lane: int, b: Any, sizes: Sizes, form: int) -> bool:
+    """Return whether a transformation's own slope has cancelled much of it."""
+    sums, has_cancelled = room.first_sums, False
+    value = get_lane(sums, 0, lane) + scaled_one(room.notes, lane)
+    for group in range(sizes.groups):
         slope = get_lane(sums, 1 + group, lane) / value
-        if transformed:
+        if form:
             rest = 1 - wide(x[group])
-            own = lane_zero(sums) + 1 if p == 1 else lane_zero(sums) + wide(b) / rest
-            slope = own - (slope if p == 1 else slope / (rest * rest))
-            if unit == UNIT and out[rows.STATUS].real > 0 and abs(narrow(slope)) < 1e-3 * abs(narrow(own)):
-                out[rows.STATUS] = rows.NEEDS_DIGITS
+            own = lane_zero(sums) + 1 if sizes.p == 1 else lane_zero(sums) + wide(b) / rest
+            slope = own - (slope if sizes.p == 1 else slope / (rest * rest))
+            has_cancelled = has_cancelled or abs(narrow(slope)) < 1e-3 * abs(narrow(own))
         gradient[group] = narrow(slope)
+    return has_cancelled
 
 
 def run(
@@ -125,65 +178,43 @@ def run(
     Taylor steps is not compiled. The `given` parameters are a, b and c, once or for each row.
     """
     sizes, job, rules, count = Sizes(*size_fields), Job(*job_fields), Rules(*rule_fields), len(values)
+    p, groups, slots, levels, states = sizes.p, sizes.groups, sizes.slots, sizes.levels, sizes.states
     x, parameters, out, gradient, packed, counts = views((values, given, table, slopes, lattice, numbers))
     edges, slot_group, slot_taken = _unpacked(packed, sizes)
-    copies, lift, cap = part(counts, sizes.groups), part(counts, sizes.groups + sizes.slots), job.cap
     lanes, equations, notes = views(memory)
     lanes, equations, notes = aligned(lanes), aligned(equations), aligned(notes)
-    p, groups, slots, levels, states, kept = (
-        sizes.p,
-        sizes.groups,
-        sizes.slots,
-        sizes.levels,
-        sizes.states,
-        sizes.kept,
-    )
-    width, is_shared, stride = lanes_of(lanes), lanes_of(equations) == 1, 3 * (len(given) > 3)
     phi, held = part(lanes, 2 * slots + 2), 2 * states + sizes.edges * (p == 2)
     state, sums = (phi, part(phi, states), part(phi, 2 * states)), part(phi, held)
-    block, first_sums = part(sums, kept), part(sums, 2 * kept)
-    arrays, k, unit = (
-        (counts, slot_group, slot_taken, lanes, notes),
-        (lane_zero(equations) + 1) / job.alpha,
-        rules.unit,
-    )
-    tolerance = min(rules.rtol * 1e-4, 1e-6 if kept == 1 else unit * 1e3)
+    running = sums, part(sums, sizes.kept), notes, sums, notes
+    room = Room(counts, slot_group, slot_taken, lanes, equations, notes, sums, part(sums, 2 * sizes.kept))
+    width, is_shared, stride = lanes_of(lanes), lanes_of(equations) == 1, 3 * (len(given) > 3)
+    k, by_steps = (lane_zero(equations) + 1) / job.alpha, steps is not None
+    least = 0 if rules.is_partial else 2 * WINDOW + 2 * levels * by_steps
     degrees, wanting, filled_form, is_positive = 0.0, 0, -1, False
     while place < job.forms * count and degrees < job.degrees:
         filled, form = 0, place // count
         while place < (form + 1) * count and filled < width:
             row, place = order[place - form * count], place + 1
-            here, status, at = part(x, row * groups), row * rows.COLUMNS + rows.STATUS, row * stride
-            if out[status] != job.wanted or (
-                job.forms == 2 and is_transformed(here, counts, groups, p) != form
+            here, status = part(x, row * groups), row * rows.COLUMNS + rows.STATUS
+            if (
+                out[status] != job.wanted
+                or job.forms == 2
+                and is_transformed(here, counts, groups, p) != form
             ):
                 continue
-            a, b, c = parameters[at], parameters[at + 1], parameters[at + 2]
-            if (
-                p == 2 and b.real < a.real
-            ):  # Pfaff's form replaces the smaller, which leaves more terms positive
-                a, b = b, a
-            first, scale = (
-                lane_zero(equations) + wide(c) - wide(a) if form else lane_zero(equations) + wide(a),
-                1.0,
-            )
+            a, b, c = parameters_at(parameters, row * stride, p)
+            first, time = lane_zero(equations) + (wide(c) - wide(a) if form else wide(a)), 1.0
             if steps is not None:
-                rates = path.rates(a, b, c, 1 / job.alpha, levels)
-                scale = batch_steps.first_time(here, counts, abs(a) + abs(b), rates, sizes, cap)
-                for i, value in enumerate((1 / scale, rates.at_zero, rates.at_pole, rates.between)):
-                    set_lane(notes, _END + i, filled, value)
-            load(here, filled, arrays, scale, b, form == 1, sizes)
-            least = 0 if rules.is_partial else 2 * WINDOW + 2 * levels * (steps is not None)
-            degree = forecast(filled, arrays, narrow(first), b, c, 1 / job.alpha, sizes, cap, least)
-            if not (scale > 0 and (degree < cap or job.last < NEVER and degree >= 0)):
+                time = batch_steps.prepare(here, filled, room, a, b, c, 1 / job.alpha, sizes, job.cap)
+            load(here, filled, room, time, b, form == 1, sizes)
+            degree = forecast(filled, room, narrow(first), b, c, 1 / job.alpha, sizes, job.cap, least)
+            if not (time > 0 and (degree < job.cap or job.last < NEVER and degree >= 0)):
                 out[status] = rows.NEEDS_CARE
                 continue
             if not is_shared or stride or form != filled_form:
-                is_positive = fill_equations(
-                    equations, 0 if is_shared else filled, first, b, c, k, sizes, unit
-                )
-                filled_form = form
-            if not is_positive or steps is not None:
+                lane, filled_form = 0 if is_shared else filled, form
+                is_positive = fill_equations(equations, lane, first, b, c, k, sizes, rules.unit)
+            if not is_positive or by_steps:
                 set_lane(notes, SETTLED, filled, 0)
             set_lane(notes, ROW, filled, row)
             filled += 1
@@ -195,88 +226,39 @@ def run(
             for i in range(0 if is_shared else 3 * equations_length(levels)):
                 set_lane(equations, i, lane, 1)
 
-        notes[SPREAD], notes[HOLDS_ONE] = 0, int(steps is not None)
+        notes[SPREAD], notes[HOLDS_ONE] = 0, int(by_steps)
         for attempt in range(3):
-            for s in range(held + 2 * kept):
+            for s in range(held + 2 * sizes.kept):
                 phi[s] = 0
-            for s in range(SLOTS):
-                notes[s] = 0
-            notes[FLOOR], notes[FALL] = notes[RISE] + (NEVER if job.last < NEVER else 0), notes[TAIL_FALL]
-            if attempt and steps is None:  # with another start, the sum cannot judge its own tail
-                notes[FLOOR] = larger(notes[FLOOR], notes[FIRST_RUN + DEGREE])
-            # A state that is tiny where the steps begin can lead later on, so there the 1 does not count.
-            notes[TOLERANCE], notes[NOISE] = tolerance * (steps is None), unit * 1e-2
-            for lane in range(filled):
-                set_lane(notes, ACTIVE, lane, 1 - note(notes, SETTLED, lane) * min(attempt, 1))
-            w = part(equations, attempt * equations_length(levels))
-            system = (
-                lanes,
-                part(lanes, slots),
-                copies,
-                w,
-                part(w, levels + 1),
-                lift,
-                part(w, 2 * levels + 2),
-            )
-            running = sums, block, notes, sums, notes
-            advance(edges, system, state, running, sizes, False, 0, min(job.last, cap) + 1, job.last)
+            _start(room, attempt, filled, sizes, job, rules, by_steps)
+            w, copies = part(equations, attempt * equations_length(levels)), part(counts, groups)
+            shift, lift, constants = part(w, levels + 1), part(copies, slots), part(w, 2 * levels + 2)
+            system = lanes, part(lanes, slots), copies, w, shift, lift, constants
+            advance(edges, system, state, running, sizes, False, 0, min(job.last, job.cap) + 1, job.last)
             degrees += note(notes, DEGREE, filled - 1) + 8
             if steps is not None:
                 sums[0] += pow2(-notes[EXPONENT]) * STARTS[attempt]
-                room = (
-                    sums,
-                    part(first_sums, kept),
-                    notes,
-                    part(notes, _PEAKS),
-                    counts,
-                    slot_group,
-                    slot_taken,
-                )
-                terms = batch_steps.travel(edges, system, room, part(notes, _END), filled, sizes, unit)
+                terms = batch_steps.travel(edges, system, room, filled, sizes, rules.unit)
                 degrees += 2 * abs(terms)
                 if terms < 0:
                     sums[0] = math.nan
-                for slot in range(
-                    2 * slots
-                ):  # the next run starts elsewhere, and so cuts its series elsewhere
+                # The next run starts elsewhere, and so cuts its series elsewhere.
+                notes[batch_steps.END] *= 2
+                for slot in range(2 * slots):
                     lanes[slot] *= 0.5
-                notes[_END] *= 2
-            if attempt == 0:
-                for s in range(job.outputs):
-                    first_sums[s] = sums[s]
-                for s in range(SLOTS):
-                    notes[FIRST_RUN + s] = notes[s]
-            is_settled = True
-            for lane in range(filled):
-                if note(notes, SETTLED, lane):
-                    continue
-                if attempt:  # steps have a weaker bound of their own, so their spread counts for more
-                    spread = _spread(sums, first_sums, notes, lane, job.outputs, STARTS[attempt])
-                    spread = max(spread * (1 if steps is None else 2), note(notes, SPREAD, lane))
-                    set_lane(notes, SPREAD, lane, spread)
-                size = abs(narrow(get_lane(first_sums, 0, lane) + scaled_one(notes, lane)))
-                is_lost = not rounding_in(notes, lane, size, rules) < max(1e4 * rules.rtol, 1e-9)
-                if is_lost or (attempt and note(notes, SPREAD, lane) < rules.rtol / 300):
-                    set_lane(notes, SETTLED, lane, 1)
-                    if attempt == 1:  # one distance can be small by chance
-                        set_lane(notes, SPREAD, lane, 5 * note(notes, SPREAD, lane))
-                    if is_lost and not attempt:  # no widening of `rtol` may accept what was not measured
-                        set_lane(notes, SPREAD, lane, 0.01)
-                else:
-                    is_settled = False
-            if is_settled:
+            # Steps have a weaker bound of their own, so their spread counts for more.
+            if _settle(room, attempt, filled, job, rules, 1.0 + by_steps):
                 break
 
         for lane in range(filled):
             row = int(note(notes, ROW, lane))
-            result, at = part(out, row * rows.COLUMNS), row * stride
+            result, at = part(out, row * rows.COLUMNS), row * groups
             log_factor = get_lane(lanes, 2 * slots, lane) + get_lane(lanes, 2 * slots + 1, lane)
-            write_row(result, notes, lane, get_lane(first_sums, 0, lane), log_factor, rules)
+            write_row(result, notes, lane, get_lane(room.first_sums, 0, lane), log_factor, rules)
             if job.outputs > 1:
-                a, b = parameters[at], parameters[at + 1]
-                given = part(x, row * groups), a if b.real < a.real else b, p, form == 1
-                _write_gradient(
-                    part(gradient, row * groups), result, first_sums, notes, lane, given, job, unit
-                )
+                b = parameters_at(parameters, row * stride, p)[1]
+                has_cancelled = _write_gradient(part(gradient, at), part(x, at), room, lane, b, sizes, form)
+                if has_cancelled and rules.unit == UNIT and result[rows.STATUS].real > 0:
+                    result[rows.STATUS] = rows.NEEDS_DIGITS
             wanting += result[rows.STATUS] == rows.NEEDS_DIGITS
     return place, wanting

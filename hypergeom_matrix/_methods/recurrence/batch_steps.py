@@ -15,22 +15,25 @@ from ..._numbers.ops import (
     where,
     zero,
 )
-from ..lanes import note
+from ..lanes import NOTES, note
 from ..tally import EXPONENT, LAST, MAGNITUDE, MOMENT
 from . import path
 from .kernel import Sizes, step
+from .loading import Room
 
 _GROWTH = 5.0  # less than with long numbers, since a step can lose as much to rounding
 _FARTHEST = 1e12  # and its inverse is the nearest to a branch point; within them the states stay in range
+END = NOTES  # further notes: the last time of a path, and then its three rates
+_PEAKS = NOTES + 4
 
 
 def workspace(sizes: Sizes) -> tuple[int, int]:
     """How many more numbers and notes `travel` needs."""
-    return 5 * sizes.states + sizes.edges + 3 * sizes.slots + 2, sizes.states + 1
+    return 5 * sizes.states + sizes.edges + 3 * sizes.slots + 2, _PEAKS - NOTES + sizes.states + 1
 
 
 @generic
-def first_time(x: Any, counts: Any, upper: float, rates: path.Rates, sizes: Sizes, cap: int) -> float:
+def _first_time(x: Any, counts: Any, upper: float, rates: path.Rates, sizes: Sizes, cap: int) -> float:
     """Where the path of a row starts; 0 if it is not for these steps, or would take more than `cap` degrees do."""
     radius, stiffness, is_worth = 0.0, 0.0, sizes.p == 2
     for g in range(sizes.groups):
@@ -50,13 +53,25 @@ def first_time(x: Any, counts: Any, upper: float, rates: path.Rates, sizes: Size
 
 
 @generic
-def travel(edges: Any, system: Any, memory: Any, ends: Any, filled: int, sizes: Sizes, unit: float) -> int:
-    """Carry `total`, in units of 2^gauge[EXPONENT], to each lane's end. Return the Taylor terms, or −1.
+def prepare(x: Any, lane: int, room: Room, a: Any, b: Any, c: Any, k: float, sizes: Sizes, cap: int) -> float:
+    """Note the path of a row, and return its first time."""
+    rates = path.rates(a, b, c, k, sizes.levels)
+    first = _first_time(x, room.counts, abs(a) + abs(b), rates, sizes, cap)
+    for i, value in enumerate((1 / first, rates.at_zero, rates.at_pole, rates.between)):
+        set_lane(room.notes, END + i, lane, value)
+    return first
 
-    `ends` holds the last time, and then the rates.
-    """
-    total, scratch, gauge, peak, counts, slot_group, slot_taken = memory
-    states, slots, x = sizes.states, sizes.slots, system[0]
+
+@generic
+def travel(edges: Any, system: Any, room: Room, filled: int, sizes: Sizes, unit: float) -> int:
+    """Carry ``room.sums``, in units of 2^EXPONENT, to each lane's end. Return the Taylor terms, or −1."""
+    total, scratch, gauge, ends = (
+        room.sums,
+        part(room.first_sums, sizes.kept),
+        room.notes,
+        part(room.notes, END),
+    )
+    states, slots, x, peak = sizes.states, sizes.slots, room.lanes, part(room.notes, _PEAKS)
     g = part(scratch, 5 * states)
     y = part(g, sizes.edges)
     times, tolerance = part(y, 3 * slots), part(peak, states)
@@ -74,10 +89,12 @@ def travel(edges: Any, system: Any, memory: Any, ends: Any, filled: int, sizes: 
                 rates = path.Rates(note(ends, 1, lane), note(ends, 2, lane), note(ends, 3, lane))
                 nearness, rate, is_moving = 0.0, rates.at_zero, True
                 for slot in range(slots):
-                    if slot_taken[slot] == 0:
+                    if room.slot_taken[slot] == 0:
                         here = note(x, slot, lane) * t
                         nearness = max(nearness, abs(here) / abs(1 - here))
-                        rate += counts[slot_group[slot]] * path.pull(sizes.p, rates, abs(here), abs(1 - here))
+                        rate += room.counts[room.slot_group[slot]] * path.pull(
+                            sizes.p, rates, abs(here), abs(1 - here)
+                        )
                 set_lane(times, 1, lane, min(end, t + t * path.stride(sizes.p, nearness, rate, _GROWTH)))
         if not is_moving:
             return terms

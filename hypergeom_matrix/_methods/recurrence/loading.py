@@ -1,7 +1,7 @@
 """Puts one row of a batch in a vector lane: its form, its eigenvalues, and the equations of its parameters."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,19 @@ from .kernel import WINDOW, Sizes
 #: φ_∅(0) in each run. Any will do that differ in all bits.
 STARTS = (1.0, 0.7390851332151607, 0.5671432904097838)
 KEYS = 256  # of `by_size`
+
+
+class Room(NamedTuple):
+    """Views of the lattice's slots, and of the storage of one vector."""
+
+    counts: Any
+    slot_group: Any
+    slot_taken: Any
+    lanes: Any  # x_i for each slot, its weighted copy, and the logarithm of the form's factor in two parts
+    equations: Any
+    notes: Any
+    sums: Any
+    first_sums: Any  # of the first run
 
 
 @generic
@@ -58,6 +71,13 @@ def by_size(arrays: Any, count: int, groups: int, p: int) -> None:
 
 
 @generic
+def parameters_at(parameters: Any, at: int, p: int) -> tuple[Any, Any, Any]:
+    """a, b and c. Pfaff's form replaces a, so that is the smaller, which leaves more terms positive."""
+    a, b, c = parameters[at], parameters[at + 1], parameters[at + 2]
+    return (b, a, c) if p == 2 and b.real < a.real else (a, b, c)
+
+
+@generic
 def equations_length(levels: int) -> int:
     """Of one run's: w and r(c − q) for each level, and then e, k and φ_∅(0)."""
     return 2 * levels + 5
@@ -90,13 +110,13 @@ def fill_equations(
 
 
 @generic
-def load(x: Any, lane: int, arrays: Any, scale: float, b: Any, transformed: bool, sizes: Sizes) -> None:
-    """Write x_i, its weighted copy, and after them the logarithm of the transformation's factor in two parts."""
-    counts, slot_group, slot_taken, lanes, notes = arrays
+def load(x: Any, lane: int, room: Room, scale: float, b: Any, transformed: bool, sizes: Sizes) -> None:
+    """Fill one lane of ``room.lanes``, with the eigenvalues times `scale`."""
+    counts, lanes, notes = room.counts, room.lanes, room.notes
     y = log_factor = lane_zero(lanes)
     error = 0.0
     for slot in range(sizes.slots):
-        group, taken = slot_group[slot], slot_taken[slot]
+        group, taken = room.slot_group[slot], room.slot_taken[slot]
         if taken == 0:
             y = lane_zero(lanes) + wide(x[group])
             if transformed and sizes.p == 1:
@@ -119,13 +139,13 @@ def load(x: Any, lane: int, arrays: Any, scale: float, b: Any, transformed: bool
 
 @generic
 def forecast(
-    lane: int, arrays: Any, a: Any, b: Any, c: Any, k: float, sizes: Sizes, cap: int, least: int
+    lane: int, room: Room, a: Any, b: Any, c: Any, k: float, sizes: Sizes, cap: int, least: int
 ) -> float:
     """Note when the terms of a loaded lane fall, and whether all are positive. Return the least degree of the sum."""
-    counts, slot_group, slot_taken, lanes, notes = arrays
+    lanes, notes = room.lanes, room.notes
     radius, rise, steepest, is_positive = 0.0, 0.0, 0.0, True
     for slot in range(sizes.slots):
-        if slot_taken[slot] == 0:
+        if room.slot_taken[slot] == 0:
             y = narrow(get_lane(lanes, slot, lane))
             if not abs(y) < 1e30:
                 return math.nan
@@ -133,7 +153,7 @@ def forecast(
             length = last_rise_of_row(
                 (a, b), sizes.p, (c,), 1, 0.0, (sizes.levels - 1) * k, abs(y), cap + 1.0
             )
-            rise, steepest = rise + length * counts[slot_group[slot]], max(steepest, length)
+            rise, steepest = rise + length * room.counts[room.slot_group[slot]], max(steepest, length)
     rise = max(min(rise, sizes.levels * steepest), least)
     fall = 1 - min(radius, 1.0) ** WINDOW if sizes.p == 2 else 1.0
     set_lane(notes, RISE, lane, rise)
