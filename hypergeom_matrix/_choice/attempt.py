@@ -1,6 +1,6 @@
 """One plan, run at rising precision, and what each run says of its own rounding error.
 
-A run in which nothing can cancel bounds its own error. Long other is measured against the run before it: the
+A run in which nothing can cancel bounds its own error. Any other is measured against the run before it: the
 methods are linear, so their rounding error falls in step with the unit of roundoff.
 """
 
@@ -42,13 +42,8 @@ class Attempt:
 
     def __init__(self, method: Method, plan: Plan, digits: float, loss: float) -> None:
         """At least `loss` digits will cancel."""
-        self.method, self.plan, self.digits, self.loss, self.series = (
-            method,
-            plan,
-            digits,
-            loss,
-            plan.form.series,
-        )
+        self.method, self.plan, self.series = method, plan, plan.form.series
+        self.digits, self.loss = digits, loss
         self._previous: tuple[Sum, float] | None = None  # with the digits of its arithmetic
         self._zeros = 0  # runs in a row that could not tell the value from zero
         self._arithmetic: Arithmetic | None = None
