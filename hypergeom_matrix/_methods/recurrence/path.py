@@ -25,9 +25,8 @@ def oscillates(x: Any, p: int) -> Any:
 @generic
 def first_exponent(upper: float, levels: int, radius: float) -> int:
     """Of a power of two t at which the series converges fast and cancels little. `upper` is Σ |a_j|."""
-    return min(
-        -1, int(math.floor((math.log(min(0.5, 8 / (levels * (1 + upper)))) - math.log(radius)) / math.log(2)))
-    )
+    reach = min(0.5, 8 / (levels * (1 + upper)))
+    return min(-1, int(math.floor((math.log(reach) - math.log(max(radius, 1e-300))) / math.log(2))))
 
 
 @generic
