@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from .._core import Ball, Budget, precision, to_ball
 from . import incomplete
-from .incomplete import step_work
+from .incomplete import FUNCTIONS, step_work
 from .law import Law
 from .logs import Logs, from_balls, unknown
 
@@ -35,8 +35,7 @@ def _columns(
         p = flint.arb(2 * law.a) + (j + 1 - law.dim)
         q = None if law.b is None else flint.arb(2 * law.b) - j
         if first is None and p > 0:
-            cut = incomplete.in_balls(p, q, y, rest, bits, budget)
-            first = cut.below, cut.above, cut.log_density.exp()
+            first = incomplete.in_balls(p, q, y, rest, bits, budget)[:3]
         column, weight, chances = [], scale**j, first or (1, 0, 0)
         for r in range(law.counts[index]):
             column.append((weight, chances))
@@ -51,7 +50,7 @@ def work(law: Law, bits: int) -> float:
     m = law.dim
     if 20 * m**2 * (50 + bits / 8) > Budget().memory:
         return math.inf
-    return (m**3 + 30 * m**2 + 5 * bits * len(law.scales)) * step_work(bits)
+    return (m**3 + 30 * m**2 + FUNCTIONS * len(law.scales)) * step_work(bits)
 
 
 def in_balls(law: Law, x: float, bits: int, budget: Budget) -> Logs:

@@ -13,6 +13,9 @@ import numpy as np
 from .._core import Ball, Budget
 from .doubles import UNIT, Doubles
 
+#: The operations that the logarithms and gamma functions of one law are worth.
+FUNCTIONS = 1000
+
 _ENDLESS = 2.0**130  # a q at which doubles cannot tell the beta law from the gamma law
 _STIRLING = [1 / 156, -691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12]
 _MOST_TERMS = 2**19  # of the continued fractions of all rows together
@@ -21,7 +24,8 @@ _MOST_TERMS = 2**19  # of the continued fractions of all rows together
 class Cut(NamedTuple):
     below: Ball
     above: Ball
-    log_density: Ball  # of log y, or of its logit
+    density: Ball  # of log y, or of its logit
+    log_density: Ball
 
 
 def step_work(bits: float) -> float:
@@ -46,9 +50,9 @@ def _sum(ratio_at: Callable[[int], Ball], one: Ball, bits: int, budget: Budget) 
 def in_balls(p: Ball, q: Ball | None, y: Ball, rest: Ball, bits: int, budget: Budget) -> Cut:
     """By series with proved remainders. The upper tail may lose half the bits."""
     if q is not None and y.mid() > rest.mid():
-        above, below, log_density = in_balls(q, p, rest, y, bits, budget)
-        return Cut(below, above, log_density)
-    budget.work -= bits * step_work(bits)
+        above, below, density, log_density = in_balls(q, p, rest, y, bits, budget)
+        return Cut(below, above, density, log_density)
+    budget.work -= FUNCTIONS * step_work(bits)
     log_density = p * y.log() - p.lgamma()
     log_density += -y if q is None else q * rest.log() + (p + q).lgamma() - q.lgamma()
     density, one, start = log_density.exp(), 1 + 0 * y, y if q is None else y * (p + q)
@@ -56,9 +60,9 @@ def in_balls(p: Ball, q: Ball | None, y: Ball, rest: Ball, bits: int, budget: Bu
         odds, top = (1 if q is None else rest) / y, p - 1
         total = _sum(lambda k: (top - k) * (odds if q is None else odds / (q + (k + 1))), one, bits, budget)
         above = density * total / (y if q is None else q * y)
-        return Cut(1 - above, above, log_density)
+        return Cut(1 - above, above, density, log_density)
     total = _sum(lambda k: (y if q is None else start + k * y) / (p + (k + 1)), one, bits, budget)
-    return Cut(density * total / p, 1 - density * total / p, log_density)
+    return Cut(density * total / p, 1 - density * total / p, density, log_density)
 
 
 def _stirling(z: np.ndarray) -> np.ndarray:
@@ -90,8 +94,13 @@ def _fraction(budget: Budget, p: np.ndarray, q: np.ndarray, y: np.ndarray, rest:
     return found
 
 
-def in_doubles(p: np.ndarray, q: np.ndarray | None, y: np.ndarray, rest: np.ndarray, budget: Budget) -> Cut:
-    """The same for many at once, where y and `rest` have been rounded a few times. The radii are estimates."""
+def in_doubles(
+    p: np.ndarray, q: np.ndarray | None, y: np.ndarray, rest: np.ndarray, floor: float, budget: Budget
+) -> Cut:
+    """The same for many at once, where y and `rest` have been rounded a few times. The radii are estimates.
+
+    A density below exp(`floor`) is lifted to that, and the smaller tail with it.
+    """
     if q is None:
         q, y, rest = np.full(len(p), _ENDLESS), y / _ENDLESS, np.ones(len(p))
     gap, log_density = p * rest - q * y, np.log(p * q / (p + q) / (2 * math.pi)) / 2
@@ -103,6 +112,7 @@ def in_doubles(p: np.ndarray, q: np.ndarray | None, y: np.ndarray, rest: np.ndar
     logs = Doubles(log_density, np.where(np.minimum(y, rest) > 1e-290, UNIT * error, math.inf))
     is_low = gap + rest - y > 0
     fraction = _fraction(budget, *np.where(is_low, [p, q, y, rest], [q, p, rest, y]))
-    tail = logs.exp() / Doubles(fraction, UNIT * fraction * (12 + 6 * np.sqrt(np.minimum(p, q))))
+    density = Doubles(np.maximum(log_density, floor), logs.radius).exp()
+    tail = density / Doubles(fraction, UNIT * fraction * (12 + 6 * np.sqrt(np.minimum(p, q))))
     sign = np.where(is_low, 1.0, -1.0)
-    return Cut(tail * sign + (1 - sign) / 2, (1 + sign) / 2 - tail * sign, logs)
+    return Cut(tail * sign + (1 - sign) / 2, (1 + sign) / 2 - tail * sign, density, logs)

@@ -14,11 +14,12 @@ import numpy as np
 from .._core import Ball, Budget, precision, to_ball
 from . import incomplete
 from .doubles import UNIT, Doubles
-from .incomplete import Cut, step_work
+from .incomplete import FUNCTIONS, Cut, step_work
 from .law import Law
 from .logs import SF, Logs, better, from_balls, from_bounds, unknown
 
 _STEPS = 50  # operations for each root
+_FLOOR = -300.0  # the logarithm of the least density whose square doubles hold with room to spare
 
 
 def _laws(
@@ -28,9 +29,9 @@ def _laws(
     inner, outer = (1, 0) if law.is_smallest else (0, 1)
     e, kappa = (0, 1) if q is None else (1, p + q)
     first = single if law.alpha == 2 else squared
-    older, (F, S, D) = (1, 0, 0), (first[inner], first[outer], first.log_density.exp())
+    older, (F, S, D) = (1, 0, 0), (first[inner], first[outer], first.density)
     yield F, S, D
-    H, G, R = squared[inner], squared[outer], squared.log_density.exp() / squared[inner]  # G = 1 − H
+    H, G, R = squared[inner], squared[outer], squared.density / squared[inner]  # G = 1 − H
     zeta = (squared.log_density - 2 * single.log_density).exp()
     U = zeta * D / 2
     b_sum = beta_sum = W = omega = A = gamma = back = (
@@ -67,7 +68,7 @@ def first_bits(law: Law, x: float) -> int:
 
 
 def work(law: Law, bits: int) -> float:
-    return (_STEPS * law.dim + 10 * bits) * step_work(bits)
+    return (_STEPS * law.dim + 2 * FUNCTIONS) * step_work(bits)
 
 
 def in_balls(law: Law, x: float, bits: int, budget: Budget) -> Logs:
@@ -105,16 +106,22 @@ def in_doubles(laws: Sequence[Law], x: np.ndarray, budget: Budget) -> Logs:
     a, b, dim, scale = np.array([(law.a, law.b or 0, law.counts[0], law.scales[0]) for law in laws]).T
     p, q = a - (dim - 1) / 2, None if law.b is None else b - (dim - 1) / 2
     y, rest = np.array([x, scale * (1 - x)]) / (2 * scale if q is None else x + scale * (1 - x))
-    single = incomplete.in_doubles(p, q, y, rest, budget)
+    single = incomplete.in_doubles(p, q, y, rest, _FLOOR, budget)
     q2, y2 = (None, 2 * y) if q is None else (2 * q, y)
-    squared = incomplete.in_doubles(2 * p, q2, y2, rest, budget) if dim.max() > law.alpha - 1 else single
+    squared = incomplete.in_doubles(2 * p, q2, y2, rest, 2 * _FLOOR, budget)
     found = _laws(law, Doubles(p), q, Doubles(y, 3 * UNIT * y), single, squared)
-    mid, radius, ceiling = np.empty((3, len(x))), np.empty((3, len(x))), np.ones(len(x))
+    lifts = [np.maximum(k * _FLOOR - cut.log_density.mid, 0) for k, cut in ((1, single), (2, squared))]
+    lift, is_lifted = lifts[2 - law.alpha], np.any(lifts, axis=0)
+    (mid, radius), bound = np.empty((2, 3, len(x))), np.full((len(x), 3), math.nan)
     for m, values in zip(range(1, int(dim.max()) + 1), found, strict=False):
         np.copyto(mid, [value.mid for value in values], where=dim == m)
         np.copyto(radius, [value.radius for value in values], where=dim == m)
-        np.fmin(ceiling, values[0].mid + values[0].radius, out=ceiling, where=dim >= m)
+        ceiling = np.log(values[0].mid + values[0].radius)
+        if m == 1:
+            bound[:, 0] = np.where(ceiling < -1, ceiling - lift, ceiling)
+        np.fmin(bound[:, 0], ceiling, out=bound[:, 0], where=(dim >= m) & ~is_lifted)
     log_upper, width = np.log(mid + radius).T, (2 * radius / (mid + radius)).T
-    bound = np.full(width.shape, math.nan)
-    bound[:, 0] = np.log(ceiling)
+    # While S is negligible, it and D are in proportion to the density, and so the lift can be undone.
+    width[is_lifted & ~(log_upper[:, 1] < -50)] = math.nan
+    log_upper[:, 1:] -= lift[:, None]
     return better(from_bounds(law, x, log_upper, width), from_bounds(law, x, bound, np.ones(width.shape)))

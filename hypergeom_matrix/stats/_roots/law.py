@@ -113,4 +113,4 @@ class Law:
                 roots[piece] = np.linalg.svd(np.linalg.inv(factor), compute_uv=False)[:, 0] ** -2
             else:
                 roots[piece] = np.linalg.svd(factor, compute_uv=False)[:, 0] ** 2
-        return roots if self.b is None else roots / (1 + roots)
+        return roots if self.b is None else np.fmin(roots / (1 + roots), 1)

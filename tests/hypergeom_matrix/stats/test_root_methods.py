@@ -60,22 +60,21 @@ def test_recurrence_and_series(law, column, q):
     assert_agree(isotropic.in_balls(law, x, 1024, Budget()), by_series(law, x), 1e-11)
 
 
-@pytest.mark.parametrize("is_roy", [False, True])
-def test_doubles_and_balls(is_roy):
-    rng = np.random.default_rng(0)
-    laws = [
-        Law.of((m - 1) / 2 + p, (m - 1) / 2 + q if is_roy else None, [1.7] * m)
-        for m, (p, q) in zip(
-            rng.integers(1, 12, 150).tolist(), 10 ** rng.uniform(-1, 3.5, (150, 2)), strict=True
-        )
-    ]
-    x = np.array([law.moved(centre(law)[0], 4 * centre(law)[1] * rng.normal()) for law in laws])
+@pytest.mark.parametrize("alpha", [1, 2])
+@pytest.mark.parametrize("kind", ["largest", "smallest", "roy"])
+def test_doubles_and_balls(kind, alpha):
+    rng, laws = np.random.default_rng(0), []
+    for m in rng.integers(1, 9, 80).tolist():
+        a, b = (m - 1) / 2 + 10 ** rng.uniform(-1, 3.5, 2)
+        laws.append(Law.of(a, b if kind == "roy" else None, [1.7] * m, alpha, kind == "smallest"))
+    steps = rng.normal(size=80) * np.resize([3, 3, 3, 40], 80)
+    x = np.array([law.moved(centre(law)[0], centre(law)[1] * z) for law, z in zip(laws, steps, strict=True)])
     rough = isotropic.in_doubles(laws, x, Budget())
-    exact = np.array([isotropic.in_balls(law, at, 512, Budget()) for law, at in zip(laws, x, strict=True)])
-    is_claimed = rough[:, ERROR] < 0.1
+    exact = np.array([isotropic.in_balls(law, at, 1024, Budget()) for law, at in zip(laws, x, strict=True)])
+    is_claimed = (rough[:, ERROR] < 0.1) & (exact[:, ERROR] < 1e-20)
     bound = rough[:, ERROR] + 1e-15 * np.abs(exact[:, VALUE]) + 1e-300
     assert (np.abs(rough - exact)[:, VALUE] <= bound)[is_claimed].all()
-    assert (rough[:, ERROR, SF] < 1e-10).mean() > 0.9
+    assert (is_claimed & (rough[:, ERROR] < 1e-10))[:, CDF if kind == "smallest" else SF].mean() > 0.8
 
 
 def test_degrees_of_freedom_by_row():
