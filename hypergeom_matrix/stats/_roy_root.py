@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _inputs
+from . import _inputs, _scatter
 from ._core import quiet
 from ._largest_root import Alpha, LargestRoot, checked_alpha
 from ._roots.law import Law
@@ -11,7 +11,7 @@ from ._roots.law import Law
 
 def _ratios(ratios: np.ndarray, dim: int) -> list[float]:
     if ratios.shape == (dim, dim):
-        ratios = np.linalg.eigvals(ratios)
+        ratios = _scatter.ratio_eigenvalues(ratios, "covariance_ratio")
     elif ratios.shape not in ((), (dim,)):
         raise ValueError(
             f"covariance_ratio must be a number, {dim} eigenvalues or a {dim}×{dim} matrix, "

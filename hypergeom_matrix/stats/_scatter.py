@@ -6,8 +6,7 @@ from scipy.linalg import lapack
 from . import _inputs
 from ._core import precision
 
-#: The condition number up to which doubles are enough.
-MILD = 100
+_MILD = 100  # the condition number up to which doubles are enough
 
 
 def congruent(matrix: np.ndarray, basis: np.ndarray) -> np.ndarray:
@@ -32,9 +31,21 @@ def eigenvalues(matrix: np.ndarray, name: str) -> list[float]:
             ::2
         ]
     values = np.linalg.eigvalsh(matrix)
-    if not values[0] > values[-1] / MILD > 0:  # on its rough eigenvectors the matrix is all but diagonal
+    if not values[0] > values[-1] / _MILD > 0:  # on its rough eigenvectors the matrix is all but diagonal
         values, _ = _jacobi(congruent(matrix, _jacobi(matrix, name)[1]), name)
     return values.tolist()
+
+
+def ratio_eigenvalues(matrix: np.ndarray, name: str) -> np.ndarray:
+    """Of one covariance over another, which need not be symmetric. They are complex if it is no such ratio."""
+    if np.array_equal(matrix, matrix.conj().T):
+        return np.array(eigenvalues(matrix, name))
+    values, vectors = np.linalg.eig(matrix)
+    condition = np.linalg.cond(vectors) * np.linalg.norm(matrix, 2) / np.abs(values).min()
+    if condition < _MILD * len(matrix):
+        return values
+    with precision(128 + np.fmin(np.log2(condition), 2000)) as flint:
+        return np.array(flint.acb_mat(matrix.tolist()).eig(algorithm="approx"), complex)
 
 
 def relative_eigenvalues(matrix: np.ndarray, base: np.ndarray, name: str) -> np.ndarray:
@@ -43,6 +54,6 @@ def relative_eigenvalues(matrix: np.ndarray, base: np.ndarray, name: str) -> np.
     units = np.sqrt(base.diagonal())
     inverse = np.linalg.inv(factor / units[:, None])
     whitener = (inverse / units).T
-    if np.linalg.norm(inverse, 2) ** 2 < MILD:
+    if np.linalg.norm(inverse, 2) ** 2 < _MILD:
         return np.linalg.eigvalsh(whitener.T @ matrix @ whitener)
     return relative_eigenvalues(congruent(matrix, whitener), congruent(base, whitener), name)
