@@ -36,7 +36,7 @@ BY_ROW = {
 }
 CALLS = {
     "Null Roy p-value, dimension 4": lambda: roy_root(4, 2, 57).sf(0.35),
-    "Null Roy cdf, dimension 50": lambda: roy_root(50, 60, 100).cdf(0.95),
+    "Null Roy cdf at its 95% point, dimension 50": lambda: roy_root(50, 60, 100).cdf(0.9109),
     "Null Roy cdf near its median, dimension 2,000": lambda: roy_root(2000, 3000, 5000).cdf(0.8554),
     "Wishart p-value near 0.5, identity of order 1,000": lambda: wishart_max_eig(50_000, np.ones(1000)).sf(
         65030.52

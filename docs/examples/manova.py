@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
-from scipy import linalg, stats
+from scipy import stats
 from sklearn.datasets import load_diabetes
 
-from hypergeom_matrix.stats import roy_root
+from hypergeom_matrix.stats import roy_root, roy_test
 
 table = load_diabetes(scaled=False).data
 serum, groups = table[:, 4:], np.digitize(table[:, 0], [30, 40, 50, 60])
@@ -21,14 +21,15 @@ serum, groups = table[:, 4:], np.digitize(table[:, 0], [30, 40, 50, 60])
 centred = serum - serum.mean(axis=0)
 
 
-def largest_root(groups):
-    """θ, the largest eigenvalue of H (H + E)⁻¹."""
+def between(groups):
+    """H, the scatter between the groups. The rest of the total is E."""
     means = np.array([centred[groups == group].mean(axis=0) for group in range(group_count)])[groups]
-    return linalg.eigvalsh(means.T @ means, centred.T @ centred)[-1]
+    return means.T @ means
 
 
-null = roy_root(dim, df_hypothesis=group_count - 1, df_error=count - group_count)
-theta = largest_root(groups)
+H, total, dfs = between(groups), centred.T @ centred, (group_count - 1, count - group_count)
+theta, p_value = roy_test(H, total - H, *dfs)
+null = roy_root(dim, *dfs)
 
 # What most software prints: an F law, which bounds the p-value from below.
 rank = max(dim, group_count - 1)
@@ -36,12 +37,13 @@ bound = stats.beta(rank / 2, (count - 1 - rank) / 2)
 
 print(f"Roy's root          {theta:.4f}")
 print(f"critical value, 5%  {null.isf(0.05):.4f}")
-print(f"exact p-value       {null.sf(theta):.3e}")
+print(f"exact p-value       {p_value:.3e}")
 print(f"the usual F bound   {bound.sf(theta):.3e}")
 print(f"true level of a 5% test by that bound: {null.sf(bound.isf(0.05)):.0%}")
 
 rng = np.random.default_rng(0)
-shuffled = [largest_root(rng.permutation(groups)) for _ in range(3000)]
+H = np.array([between(rng.permutation(groups)) for _ in range(3000)])
+shuffled = roy_test(H, total - H, *dfs).statistic
 
 figure = Figure(figsize=(8, 3.4), layout="constrained")
 left, right = figure.subplots(1, 2)
@@ -52,7 +54,7 @@ left.plot(near, bound.pdf(near), "--", label="F bound")
 left.set(xlabel="θ", ylabel="density under the null hypothesis")
 left.legend()
 right.semilogy(far, null.sf(far), far, bound.sf(far), "--")
-right.plot(theta, null.sf(theta), "ko", label="observed")
+right.plot(theta, p_value, "ko", label="observed")
 right.set(xlabel="θ", ylabel="p-value")
 right.legend()
 folder = Path(sys.argv[1] if len(sys.argv) > 1 else ".")

@@ -54,6 +54,8 @@ def relative_eigenvalues(matrix: np.ndarray, base: np.ndarray, name: str) -> np.
     units = np.sqrt(base.diagonal())
     inverse = np.linalg.inv(factor / units[:, None])
     whitener = (inverse / units).T
+    if not np.isfinite(whitened := whitener.T @ matrix @ whitener).all():
+        raise ValueError(f"{name} is so small that the roots are beyond the range of a double")
     if np.linalg.norm(inverse, 2) ** 2 < _MILD:
-        return np.linalg.eigvalsh(whitener.T @ matrix @ whitener)
+        return np.linalg.eigvalsh(whitened)
     return relative_eigenvalues(congruent(matrix, whitener), congruent(base, whitener), name)

@@ -52,8 +52,11 @@ def unknown(*shape: int) -> Logs:
 
 
 def better(first: Logs, second: Logs) -> Logs:
-    """Of each quantity, the estimate with the smaller error."""
-    return np.where(second[..., ERROR:, :] < first[..., ERROR:, :], second, first)
+    """Of each quantity, the estimate with the smaller error, or the lower of two mere upper bounds."""
+    errors = first[..., ERROR:, :], second[..., ERROR:, :]
+    is_lower = second.sum(axis=-2, keepdims=True) < first.sum(axis=-2, keepdims=True)
+    are_bounds = (np.minimum(*errors) > -_UNDERFLOW) & (errors[0] < math.inf)
+    return np.where(np.where(are_bounds, is_lower, errors[1] < errors[0]), second, first)
 
 
 def completed(logs: Logs) -> Logs:
@@ -73,7 +76,7 @@ def from_bounds(law: Law, x: np.ndarray | float, log_upper: np.ndarray, width: n
     `width` is relative to the upper end. An interval that reaches 0 gets an error that no goal accepts, unless
     that end is negligible.
     """
-    error = np.where(width < 1, -np.log1p(-width) / 2, np.abs(log_upper) - 2 * _UNDERFLOW)
+    error = np.where(width < 0.99, -np.log1p(-width) / 2, np.abs(log_upper) - 2 * _UNDERFLOW)
     logs = np.stack([log_upper - error, np.where(np.isnan(error + width), np.inf, error)], axis=-2)
     logs[..., VALUE, :PDF] = np.minimum(logs[..., VALUE, :PDF], 0)
     logs[..., VALUE, PDF] -= law.log_stretch(np.asarray(x))

@@ -103,6 +103,14 @@ def test_two_thousand_dimensions_with_a_flat_weight():
     assert_allclose(roy_root(2000, 3000, 2001).logcdf(x), 2000 * 1500 * np.log(x), rtol=1e-11)
 
 
+def test_a_bound_is_enough_far_below_the_bulk():
+    law = wishart_max_eig(2000, np.ones(2000))
+    with limits(work=5e7):
+        assert (law.pdf(50), law.cdf(50), law.sf(50)) == (0, 0, 1)
+        with pytest.raises(hm.ConvergenceError):
+            law.logcdf(50)
+
+
 def test_huge_degrees_of_freedom_keep_to_the_limits():
     law = wishart_max_eig(1e16, np.eye(3))
     with limits(work=1e7), pytest.raises(hm.ConvergenceError, match="limits"):

@@ -49,6 +49,7 @@ def test_collinear_variables_in_any_units():
     [
         ((E, H, 1, 27), "swapped"),
         ((H, np.ones((2, 2)), 2, 27), "error must be positive definite"),
+        ((1e300 * H, 1e-300 * E, 2, 27), "range of a double"),
         ((-H, E, 2, 27), "semidefinite"),
         ((H, np.eye(3), 2, 27), "one order"),
         ((H, E, 2, 1), "df_error"),
