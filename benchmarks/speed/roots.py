@@ -15,9 +15,9 @@ import numpy as np
 import hypergeom_matrix as hm
 from hypergeom_matrix.stats import roy_root, wishart_max_eig
 
+from .cliffs import LARGE, ROWS, unit
 from .timing import best_times
 
-ROWS, LARGE = 300, 20_000
 TAILS = (0.05, 1e-6, 1e-12, 1e-30)
 
 _rng = np.random.default_rng(0)
@@ -55,11 +55,10 @@ CALLS = {
 
 
 def rows() -> None:
-    x = hm.Spectrum(np.random.default_rng(0).uniform(0, 6, (LARGE, 3)))
     print(f"| Each of {ROWS} rows with its own degrees of freedom | Units | µs |\n| --- | ---: | ---: |")
     for name, call in BY_ROW.items():
-        ours, unit = best_times(call, lambda: hm.hyp1f1(2.2, 5.5, x), seconds=0.3)
-        print(f"| {name} | {ours / ROWS / (unit / LARGE):.0f} | {1e6 * ours / ROWS:.0f} |", flush=True)
+        ours, units = best_times(call, unit(), seconds=0.3)
+        print(f"| {name} | {ours / ROWS / (units / LARGE):.0f} | {1e6 * ours / ROWS:.0f} |", flush=True)
 
 
 def calls() -> None:

@@ -94,7 +94,9 @@ def test_the_ratio_may_be_a_matrix():
 
 def test_an_ill_conditioned_ratio_keeps_its_small_eigenvalue():
     ratio = np.array([[3, 7], [2, 5]]) @ np.diag([1, 2.0**-40]) @ np.array([[5, -7], [-2, 3]])  # all exact
-    assert_allclose(roy_root(2, 3, 9, ratio).cdf(1e-14), roy_root(2, 3, 9, [1, 2.0**-40]).cdf(1e-14), rtol=1e-12)
+    assert_allclose(
+        roy_root(2, 3, 9, ratio).cdf(1e-14), roy_root(2, 3, 9, [1, 2.0**-40]).cdf(1e-14), rtol=1e-12
+    )
 
 
 @pytest.mark.parametrize(
