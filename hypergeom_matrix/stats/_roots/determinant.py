@@ -6,6 +6,7 @@ p + j + r and q − j is on the side of y where all roots must lie. A shape of 0
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 
 from .._core import Ball, Budget, precision, to_ball
 from . import incomplete
@@ -28,12 +29,12 @@ def _columns(
 ) -> Iterator[list[tuple[Ball, Chances]]]:
     """For one distinct scale, the weight and the chances of each entry."""
     exact = law.arguments(x)[index]
-    with precision(bits) as flint:
-        y, rest, scale = to_ball(exact), to_ball(1 - exact), flint.arb(law.scales[index]) / law.scales[0]
+    y, rest = to_ball(exact), to_ball(1 - exact)
+    scale = to_ball(Fraction(law.scales[index]) / Fraction(law.scales[0]))
     first = None
     for j in range(law.dim):
-        p = flint.arb(2 * law.a) + (j + 1 - law.dim)
-        q = None if law.b is None else flint.arb(2 * law.b) - j
+        p = to_ball(Fraction(2 * law.a)) + (j + 1 - law.dim)
+        q = None if law.b is None else to_ball(Fraction(2 * law.b)) - j
         if first is None and p > 0:
             first = incomplete.in_balls(p, q, y, rest, bits, budget)[:3]
         column, weight, chances = [], scale**j, first or (1, 0, 0)
@@ -62,9 +63,8 @@ def in_balls(law: Law, x: float, bits: int, budget: Budget) -> Logs:
             for row in zip(*_columns(law, i, x, bits, budget), strict=True)
         ]
         inner = int(law.is_smallest)
-        sizes = [
-            max(chances[inner] * flint.arb(1) for _, chances in row).upper() for row in rows
-        ]  # for the pivots
+        # The chances differ widely from row to row, which would mislead the choice of pivots.
+        sizes = [max(flint.arb(chances[inner]).upper() for _, chances in row) for row in rows]
 
         def matrix(part: int, sizes: list[Ball]) -> Ball:
             return flint.arb_mat(

@@ -34,9 +34,8 @@ def _laws(
     H, G, R = squared[inner], squared[outer], squared.density / squared[inner]  # G = 1 − H
     zeta = (squared.log_density - 2 * single.log_density).exp()
     U = zeta * D / 2
-    b_sum = beta_sum = W = omega = A = gamma = back = (
-        0  # b, W and A are whole; beta, omega and gamma fall short
-    )
+    # b, W and A belong to the whole support, and beta, omega and gamma are their shortfalls.
+    b_sum = beta_sum = W = omega = A = gamma = back = 0
     for k in itertools.count():
         b, beta = (p + k - b_sum) / kappa, (R / 2 - beta_sum) / kappa
         rho = (b - y if law.is_smallest else y - b) + beta - back
@@ -79,9 +78,8 @@ def in_balls(law: Law, x: float, bits: int, budget: Budget) -> Logs:
         y, rest = to_ball(exact * law.alpha / 2 if q is None else exact), to_ball(1 - exact)
         single = incomplete.in_balls(p, q, y, rest, bits, budget)
         q2, y2 = (None, 2 * y) if q is None else (2 * q, y)
-        squared = (
-            incomplete.in_balls(2 * p, q2, y2, rest, bits, budget) if law.dim > law.alpha - 1 else single
-        )
+        is_one_integral = law.dim == 1 and law.alpha == 2
+        squared = single if is_one_integral else incomplete.in_balls(2 * p, q2, y2, rest, bits, budget)
         ceiling = flint.arb(1)
         for values in itertools.islice(_laws(law, p, q, y, single, squared), law.dim):
             budget.work -= _STEPS * step_work(bits)
