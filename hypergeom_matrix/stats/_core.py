@@ -7,7 +7,7 @@ from .._methods.contour import rule as contour
 from .._numbers.arithmetic import UNIT
 from .._numbers.arrays import as_inexact, as_numbers, finite, number, real
 from .._numbers.balls import Ball, precision, to_ball
-from .._numbers.exact import context, to_float, to_mp
+from .._numbers.exact import context
 from .._numbers.limits import WAY_OUT, Budget, quiet
 from .._series.series import Series, exact_series
 
@@ -31,7 +31,5 @@ __all__ = [
     "real",
     "solve",
     "to_ball",
-    "to_float",
-    "to_mp",
     "warn",
 ]

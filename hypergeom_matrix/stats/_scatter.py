@@ -3,13 +3,29 @@
 import numpy as np
 from scipy.linalg import lapack
 
+from ..result import AccuracyWarning
 from . import _inputs
-from ._core import precision
+from ._core import UNIT, WAY_OUT, Budget, precision, warn
+from ._roots.logs import RTOL
 
 _MILD = 100  # the condition number up to which doubles are enough
+_PRODUCTS, _EIGENVALUES = 50, 1e4  # their work in long numbers, over the cube of the order
 
 
-def congruent(matrix: np.ndarray, basis: np.ndarray) -> np.ndarray:
+def _is_worth(work: float, order: int, condition: float, name: str) -> bool:
+    """Whether long numbers are needed, and within the limits."""
+    budget = Budget()
+    is_affordable = work * order**3 <= budget.work and 400 * order**2 <= budget.memory
+    if not is_affordable and UNIT * condition > RTOL:
+        error = UNIT * condition
+        warn(
+            f"rounding can move the eigenvalues of {name} by a factor of 1 ± {error:.0e}; {WAY_OUT}",
+            AccuracyWarning,
+        )
+    return is_affordable and not condition < _MILD
+
+
+def _congruent(matrix: np.ndarray, basis: np.ndarray) -> np.ndarray:
     """B' M B, with nothing lost to cancellation."""
     with precision(192) as flint:
         M, B = flint.arb_mat(matrix.tolist()), flint.arb_mat(basis.tolist())
@@ -31,8 +47,10 @@ def eigenvalues(matrix: np.ndarray, name: str) -> list[float]:
             ::2
         ]
     values = np.linalg.eigvalsh(matrix)
-    if not values[0] > values[-1] / _MILD > 0:  # on its rough eigenvectors the matrix is all but diagonal
-        values, _ = _jacobi(congruent(matrix, _jacobi(matrix, name)[1]), name)
+    if not values[0] > values[-1] / _MILD > 0:
+        values, vectors = _jacobi(matrix, name)
+        if _is_worth(_PRODUCTS, len(matrix), (matrix.diagonal() @ vectors**2 / values).max(), name):
+            values, _ = _jacobi(_congruent(matrix, vectors), name)  # which is all but diagonal
     return values.tolist()
 
 
@@ -42,7 +60,7 @@ def ratio_eigenvalues(matrix: np.ndarray, name: str) -> np.ndarray:
         return np.array(eigenvalues(matrix, name))
     values, vectors = np.linalg.eig(matrix)
     condition = np.linalg.cond(vectors) * np.linalg.norm(matrix, 2) / np.abs(values).min()
-    if condition < _MILD * len(matrix):
+    if not _is_worth(_EIGENVALUES, len(matrix), condition, name):
         return values
     with precision(128 + np.fmin(np.log2(condition), 2000)) as flint:
         return np.array(flint.acb_mat(matrix.tolist()).eig(algorithm="approx"), complex)
@@ -56,6 +74,6 @@ def relative_eigenvalues(matrix: np.ndarray, base: np.ndarray, name: str) -> np.
     whitener = (inverse / units).T
     if not np.isfinite(whitened := whitener.T @ matrix @ whitener).all():
         raise ValueError(f"{name} is so small that the roots are beyond the range of a double")
-    if np.linalg.norm(inverse, 2) ** 2 < _MILD:
+    if not _is_worth(2 * _PRODUCTS, len(base), np.linalg.norm(inverse, 2) ** 2, name):
         return np.linalg.eigvalsh(whitened)
-    return relative_eigenvalues(congruent(matrix, whitener), congruent(base, whitener), name)
+    return relative_eigenvalues(_congruent(matrix, whitener), _congruent(base, whitener), name)

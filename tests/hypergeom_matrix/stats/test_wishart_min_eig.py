@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
+import hypergeom_matrix as hm
 from hypergeom_matrix.stats import wishart_max_eig, wishart_min_eig
 
 
@@ -82,6 +83,8 @@ def test_collinear_variables():
     """The law depends on the trace of the inverse, which rounding in the eigenvalues would spoil."""
     scale = np.array([[1e12 + 1, 1e12], [1e12, 1e12 + 1]])
     assert_allclose(wishart_min_eig(3, scale).logsf(1), -(1 + 1 / (2e12 + 1)) / 2, rtol=1e-14)
+    with hm.limits(work=10), pytest.warns(hm.AccuracyWarning, match="eigenvalues of scale"):
+        wishart_min_eig(3, scale)
 
 
 @pytest.mark.parametrize(
