@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._choice.attempt import Estimate
-from .._choice.methods import METHODS
+from .._choice.methods import IS_EXACT
 from .._methods import rows
 from .._numbers.exact import context
 from ..result import ConvergenceError
@@ -20,7 +20,6 @@ from .call import Call
 from .eigen import EPS
 from .table import Table
 
-_IS_EXACT = np.array([False, *(method.is_exact for method in METHODS)])  # by the status of a row
 _LOGARITHM = rows.LOG_ABS, rows.SIGN
 _SETTLED = 1e-20  # the error that long eigenvalues leave
 _USEFUL = 0.05  # the largest error of a gradient that is still worth returning
@@ -68,7 +67,7 @@ class _Review:
             if row in table.failures and call.options.on_error == "raise":
                 return
         status = table.columns[rows.STATUS]
-        is_open = sensitivity.has_noise(call) & _IS_EXACT[status] & (self.errors == 0)
+        is_open = sensitivity.has_noise(call) & IS_EXACT[status] & (self.errors == 0)
         if is_open.any():
             limit = (self.rtol if call.options.gradient else self.allowed) / 2
             bound = bounds.of_function(call, table.columns[rows.LOG_ABS], limit, self._logarithms)
@@ -92,7 +91,7 @@ class _Review:
             complex if call.has_complex_matrix else entries.dtype
         )
         status = table.columns[rows.STATUS]
-        for row in np.flatnonzero((status > 0) & ~_IS_EXACT[status]).tolist():
+        for row in np.flatnonzero((status > 0) & ~IS_EXACT[status]).tolist():
             if not np.linalg.cond(eigen.vectors[call.own_rows(call.argument, row)]) < _ILL_CONDITIONED:
                 table.failures[row] = ConvergenceError(
                     "no gradient at this nearly defective matrix: it needs an exact method; "
@@ -125,7 +124,7 @@ class _Review:
         new = table.columns
         change = new[rows.LOG_ABS] - old[rows.LOG_ABS][chosen]
         change = change + 1j * np.angle(new[rows.SIGN] / old[rows.SIGN][chosen])
-        change[~_IS_EXACT[new[rows.STATUS]]] = math.nan
+        change[~IS_EXACT[new[rows.STATUS]]] = math.nan
         return np.column_stack([change, table.gradient - self.slopes[chosen]])
 
     def _measure(self, chosen: np.ndarray) -> None:

@@ -7,16 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .._choice.methods import METHODS
+from .._choice.methods import IS_EXACT, NAMES
 from .._methods import rows
 from ..result import AccuracyWarning, Result
 from .argument import holds_complex
 from .call import Call
 from .table import EVERYTHING, Table
-
-# By the status of a row.
-_NAMES = np.array(["none", *(method.name for method in METHODS)])
-_IS_EXACT = np.array([False, *(method.is_exact for method in METHODS)])
 
 
 def warn(message: str, category: type[Warning]) -> None:
@@ -43,7 +39,7 @@ def _announce(call: Call, table: Table) -> None:
     if short := sorted(table.shortfalls.keys() - table.failures.keys()):
         (size, reason), method = (
             table.shortfalls[short[0]],
-            _NAMES[table.columns[rows.STATUS][short[0]]],
+            NAMES[table.columns[rows.STATUS][short[0]]],
         )
         estimated = (
             f"error of up to {math.log1p(size):.2g} in its logarithm"
@@ -101,10 +97,10 @@ def _gradient(call: Call, table: Table) -> np.ndarray:
 def result(call: Call, table: Table, by_parameter: np.ndarray | None = None) -> Result:
     _announce(call, table)
     value, log_abs, sign, error, degree, status = (table.columns[column] for column in EVERYTHING)
-    converged = (error <= rows.tolerance(call.options.rtol, log_abs)) & _IS_EXACT[status]
+    converged = (error <= rows.tolerance(call.options.rtol, log_abs)) & IS_EXACT[status]
     converged[list(table.shortfalls)] = False
     fields = [
-        _shaped(call, column) for column in (value, log_abs, sign, error, degree, _NAMES[status], converged)
+        _shaped(call, column) for column in (value, log_abs, sign, error, degree, NAMES[status], converged)
     ]
     fields.append(_gradient(call, table) if call.options.gradient else None)
     if by_parameter is not None:

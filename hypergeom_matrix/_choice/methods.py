@@ -2,6 +2,8 @@
 
 import functools
 
+import numpy as np
+
 from .._methods import (
     bessel,
     closed_form,
@@ -34,6 +36,9 @@ METHODS: tuple[Method, ...] = (
 
 #: The status of a row that a method has solved.
 MARKS = {method: mark for mark, method in enumerate(METHODS, 1)}
+#: By the status of a row.
+NAMES = np.array(["none", *(method.name for method in METHODS)])
+IS_EXACT = np.array([False, *(method.is_exact for method in METHODS)])
 OPTIONS = tuple(dict.fromkeys(method.option for method in METHODS))
 
 

@@ -10,8 +10,7 @@ import math
 import numpy as np
 from scipy import special
 
-from ... import _contour
-from ..._core import precision
+from ..._core import contour, precision
 from ..law import Law
 
 _BLOCK = 12  # nodes in τ
@@ -28,6 +27,24 @@ def _log_constant(a: float, b: float, m: int) -> float:
         )
 
 
+def _rule(
+    inverse: np.ndarray, counts: np.ndarray, length: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The trapezoidal rule for (1 / 2πi) ∫ g(z) ∏ (z + λ_i)^(−k_i/2) dz, on the hyperbola of docs/methods/contour.md.
+
+    For rows of 1 / (saddle + λ_i), it gives the nodes less the saddle, the weights, and the product's logarithm.
+    The product is divided by its value at the saddle. Only the upper half is covered, out to exp(`length`) times
+    the width of the peak: the integral is the real part of the sum.
+    """
+    width = 1 / np.sqrt(inverse**2 @ counts / 2)[:, None]
+    angle = 1j * np.arange(contour.STEP / 2, length, contour.STEP) - contour.ANGLE
+    shift = width * (np.sin(angle) + math.sin(contour.ANGLE))
+    along, across = (part[:, :, None] * inverse[:, None, :] for part in (shift.real, shift.imag))
+    log_modulus = np.log1p(along * (2 + along) + across**2) @ counts / 2
+    phase = np.arctan2(across, 1 + along) @ counts
+    return shift, width * np.cos(angle) * contour.STEP / np.pi, -(log_modulus + 1j * phase) / 2
+
+
 def _log_mean(log_d: np.ndarray, counts: np.ndarray, shares: np.ndarray, power: float) -> np.ndarray:
     """log of (1 / 2πi) ∫ w^(m/2 − power) ∏ (d_j − w)^(−1/2) Σ shares_i / (d_i − w) dw, for each row of log d.
 
@@ -42,7 +59,7 @@ def _log_mean(log_d: np.ndarray, counts: np.ndarray, shares: np.ndarray, power: 
         low, high = np.where(is_low, saddle, low), np.where(is_low, high, saddle)
     length = 6 + min((log_d - least).max() + _NEGLIGIBLE / power, 2 * _NEGLIGIBLE / (order - 1))
     inverse = 1 / np.hstack([saddle + rates, saddle - 1])
-    shift, weights, logs = _contour.rule(inverse, np.append(counts, order), length)
+    shift, weights, logs = _rule(inverse, np.append(counts, order), length)
     sums = 1 / ((saddle + shift)[:, :, None] + rates[:, None, :]) @ (counts * shares)
     at_saddle = np.log(inverse[:, :-1]) @ counts / 2 - order / 2 * np.log1p(-saddle[:, 0])
     return at_saddle - power * least[:, 0] + np.log((weights * np.exp(logs) * sums).real.sum(axis=1))
