@@ -1,6 +1,6 @@
 """Seeded draws over what the functions accept. Sizes are logarithmic, and every trait is drawn apart from the rest.
 
-A family is four arguments that can go into one batch. Its setting only keeps it where some reference may reach.
+A family is a few arguments that can go into one batch. Its setting only keeps it where some reference may reach.
 """
 
 import cmath
@@ -227,4 +227,9 @@ def family(seed: int, index: int) -> Family:
     cases = [draw.case(*(shared or draw.parameters())) for _ in range(ROWS)]
     moved = int(draw.rng.integers(draw.n)) if draw.chance(0.3) else None
     rtol = draw.choice(1e-12, 1e-12, 1e-12, 1e-14, 1e-9, 1e-5)
-    return Family(draw.setting, cases, moved, rtol, 30 if draw.chance(0.02) else 1)
+    patience = 30 if draw.chance(0.02) else 1
+    if not draw.wildness:  # the compiled batch forms take tame parameters, and a long batch fills their lanes
+        draw.wildness, patience = 0.1, 1
+        more = 14 if draw.reach < 2000 or draw.n > 6 else draw.choice(28, 28, 76)
+        cases += [draw.case(*(shared or draw.parameters())) for _ in range(more)]
+    return Family(draw.setting, cases, moved, rtol, patience)

@@ -1,14 +1,16 @@
 """Hold every method, and the default, against independent references on seeded draws over all that is accepted.
 
-    python -m benchmarks.accuracy.sweep [--families 14000] [--first 0] [--seed 0] [--references FILE]
+    python -m benchmarks.accuracy.sweep [--families 6000] [--first 0] [--seed 0] [--references FILE]
 
-A family is four arguments. They go in as one batch, to the default and then to each method that applies, and one
-of them goes in alone. Any range of families is a fair sample. With --references the references are kept in a file,
-so that a second run costs the library's side alone. The exit status is 1 if a value is silently wrong.
+A family is four arguments, or up to 80 if its parameters are tame. They go in as one batch, to the default and
+then to each method that applies, and one of them goes in alone. Any range of families is a fair sample. With
+--references the references are kept in a file, so that a second run costs the library's side alone. The exit
+status is 1 if a value is silently wrong.
 """
 
 import argparse
 import contextlib
+import functools
 import hashlib
 import math
 import shelve
@@ -24,12 +26,12 @@ import numpy as np
 from tqdm import tqdm
 
 import hypergeom_matrix as hm
-from hypergeom_matrix._calls.call import exact_series
 from hypergeom_matrix._choice import methods
 from hypergeom_matrix._choice.plans import plans
-from hypergeom_matrix._methods.face import Kind, Request
+from hypergeom_matrix._methods.face import Kind, Method, Request
+from hypergeom_matrix._series.series import Series, exact_series
 
-from .cases import Case, Family, family
+from .cases import ROWS, Case, Family, family
 from .references import Reference, reference
 
 WORK = {"auto": 3e7, "forced": 6e6}  # far below the default, so that a hard case is given up quickly
@@ -64,14 +66,16 @@ def every_method_by_name() -> Iterator[list[str]]:
 
 
 def _applies(name: str, case: Case) -> bool:
-    series = exact_series(
-        case.upper, case.lower, case.alpha, case.x, [1] * len(case.x), case.y, None
-    ).grouped()
     try:
         methods.check(name, Kind(len(case.upper), len(case.lower), case.alpha, case.y is not None, None))
-        return any(method.name == name for method, _ in plans(series, name, Request(12), math.inf))
+        return any(method.name == name for method, _ in plans(_series(case), name, Request(12), math.inf))
     except ValueError:
         return False
+
+
+@functools.lru_cache(64)
+def _series(case: Case) -> Series:
+    return exact_series(case.upper, case.lower, case.alpha, case.x, [1] * len(case.x), case.y, None).grouped()
 
 
 def _evaluate(cases: list[Case], **options: Any) -> list[hm.Result]:
@@ -124,8 +128,13 @@ def outcomes(drawn: Family, names: list[str], known: MutableMapping[str, Any]) -
     truths = _references(drawn, known)
     sloped = [case for case, truth in truths.items() if truth.slope is not None]
     for option in ("auto", *names):
-        cases = [case for case in truths if option == "auto" or _applies(option, case)]
-        calls = [(cases, None), ([case for case in cases if case in sloped], drawn.moved)]
+        method = next((method for method in methods.METHODS if method.name == option), None)
+        cases, most = list(truths), len(truths)
+        if method:  # what it does row by row, or by differences, is slow, and a few rows show it
+            has_batch = type(method).solve_batch is not Method.solve_batch
+            cases = [case for case in cases[: None if has_batch else ROWS] if _applies(option, case)]
+            most = most if method.gives_gradient else 1
+        calls = [(cases, None), ([case for case in cases if case in sloped][:most], drawn.moved)]
         if option == "auto" and len(cases) > 1:
             calls.append((cases[:1], drawn.moved if cases[0] in sloped else None))
         rtol, work = (1e-12, WORK["auto"]) if option == "auto" else (drawn.rtol, WORK["forced"])
@@ -168,16 +177,18 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--families", type=int, default=14000)
+    parser.add_argument("--families", type=int, default=6000)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--references", help="a file outside the repository, which is read and added to")
     options = parser.parse_args()
     found: list[Outcome] = []
+    drawn = 0
     store = shelve.open(options.references) if options.references else contextlib.nullcontext({})  # noqa: SIM115
     with store as known, every_method_by_name() as names:
         for index in tqdm(range(options.first, options.first + options.families), disable=None):
-            for outcome in outcomes(family(options.seed, index), names, known):
+            drawn += len((members := family(options.seed, index)).cases)
+            for outcome in outcomes(members, names, known):
                 found.append(outcome)
                 if outcome.verdict == "wrong":
                     tqdm.write(f"family {index}: {outcome}")
@@ -185,9 +196,7 @@ def main() -> int:
     _table("Method asked for", found, lambda outcome: f"`{outcome.option}`")
     _table("Call", found, lambda outcome: outcome.call)
     _table("Reference", found, lambda outcome: outcome.truth.source)
-    print(
-        f"\nOf {4 * options.families:,} arguments drawn, {len({o.case for o in found}):,} have a reference."
-    )
+    print(f"\nOf {drawn:,} arguments drawn, {len({o.case for o in found}):,} have a reference.")
     print(f"The error is above Result.error in {sum(o.is_underestimated for o in found):,} silent values.")
     print(f"{time.process_time() / 60:.1f} CPU minutes.")
     return int(any(outcome.verdict == "wrong" for outcome in found))
