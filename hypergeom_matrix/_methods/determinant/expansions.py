@@ -141,7 +141,7 @@ def far_terms(series: Series, bits: float) -> int | None:
     if kappa < 1 or series.is_polynomial or not size < 1e100:
         return None
     w = kappa * min(series.radius, 1e300) ** (1 / kappa)
-    if w < 8 * kappa * (bits + length(series.upper + series.lower) + size * math.log(w + 2)):
+    if w < 2 * kappa * (4 * bits + length(series.upper + series.lower) + size * math.log(w + 2)):
         return None
     reals = [to_float(a.real) for a in series.upper] or [0.0]
     return int(bits / 3 + max(reals) - min(reals) + 8 * (kappa * size) ** 2 / w) + len(series.lower) + 5

@@ -175,14 +175,13 @@ def _asymptotic(series: Series, bits: float, count: int) -> Route:
     return Route(algebraic.work + work, value, False)
 
 
-def _own_routes(series: Series, bits: float) -> Iterator[Route]:
+def _routes(series: Series, bits: float) -> Iterator[Route]:
     is_gauss = (len(series.upper), len(series.lower)) == (2, 1) and series.x[0] != 1
     if count := expansions.far_terms(series, bits):
         yield _asymptotic(series, bits, count)
+    if bits < (longer := size_of(series) / 2) < 1e5 and (route := _by_flint(series, longer)):
+        yield route
     for i, form in enumerate(forms.forms(series)):
-        if not form.series.x:  # Gauss's sum
-            yield _combined([form], bits, _one)
-            continue
         yield _combined([form], bits) if i else _as_written(series, bits)
         if is_gauss and i < 2:  # as written and after Pfaff's map, which makes all six arguments
             if norm(1 - form.series.x[0]) < 1:
@@ -197,7 +196,7 @@ def _one(series: Series, bits: float) -> Route:
 
 @lru_cache(8)  # a run follows its forecast
 def _ranked(series: Series, bits: float) -> list[Route]:
-    routes = (route for route in _own_routes(series, bits) if route.work < math.inf)
+    routes = (route for route in _routes(series, bits) if route.work < math.inf)
     return sorted(routes, key=lambda route: route.work * (1 if route.is_proved else _CAUTION))
 
 
