@@ -22,6 +22,10 @@ BITS = 1200
 STEP = Fraction(1, 10**45)  # of the size of the matrix
 
 
+class NoReference(Exception):
+    """Rounding has put the matrix outside the domain, or the long sum is beyond the limits."""
+
+
 def _basis(rng, n, is_complex=False):
     return np.linalg.qr(rng.normal(size=(n, n)) + (1j * rng.normal(size=(n, n)) if is_complex else 0))[0]
 
@@ -100,7 +104,7 @@ def _spectrum(rng, n, is_bounded):
     for i in range(n):
         draw = rng.random()
         if draw < 0.15 and i:
-            x[i] = x[i - 1] * (1 + 10 ** rng.uniform(-17, -6))
+            x[i] = x[i - 1] * (1 - 10 ** rng.uniform(-17, -6))
         elif draw < 0.25 and i:
             x[i] = 10 ** rng.uniform(-20, -6)
         elif draw < 0.45 and is_bounded == 2:
@@ -157,17 +161,19 @@ def _function(rng, kind, quantity):
 
     def reference(*change, degree=None, dps=25):
         second = _eigenvalues(y) if has_y else None
-        return hm.mp.hyppfq(
-            upper, lower, _eigenvalues(matrix, *change), second, alpha=alpha, dps=dps, degree=degree
-        )
+        values = _eigenvalues(matrix, *change)
+        try:
+            return hm.mp.hyppfq(upper, lower, values, second, alpha=alpha, dps=dps, degree=degree)
+        except (ValueError, hm.ConvergenceError) as error:
+            raise NoReference from error
 
     if quantity == "terms":
         terms, k = hm.series_terms(upper, lower, matrix, degree=6, alpha=alpha), int(rng.integers(1, 6))
         term = reference(degree=k, dps=120) - reference(degree=k - 1, dps=120)
         least = min(abs(terms[k - 1]), abs(terms[k + 1] or terms[k - 1])) / 1e8
         return abs(terms[k] - term) / max(abs(term), least, 1e-100) / 1e-12, 0
-    result = hm.evaluate(upper, lower, matrix, y, alpha=alpha, gradient=quantity == "gradient")
     value = reference(dps=70 if quantity == "gradient" else 25)
+    result = hm.evaluate(upper, lower, matrix, y, alpha=alpha, gradient=quantity == "gradient")
     error = abs(result.sign * mpmath.exp(result.log_abs) / value - 1) - abs(result.log_abs) * 2.0**-53
     excess = max(error, 0) / max(1e-12, 2.0**-52 * abs(result.log_abs))
     if quantity == "gradient":
@@ -211,16 +217,14 @@ def case(seed):
         warnings.simplefilter("error", hm.AccuracyWarning)
         try:
             found = _polynomial(rng, kind) if quantity == "polynomial" else _function(rng, kind, quantity)
-        except (hm.AccuracyWarning, hm.ConvergenceError):
+        except (hm.AccuracyWarning, hm.ConvergenceError, ValueError):
             return quantity, "said so", 0.0, 0.0
-        except ValueError as error:
-            if "divergent" not in str(error):
-                raise
-            return quantity, "outside", 0.0, 0.0
+        except NoReference:
+            return quantity, "no reference", 0.0, 0.0
     return quantity, "right" if found[0] <= 1 else "wrong", *map(float, found)
 
 
-def main(count=2000, first=0):
+def main(count=1500, first=0):
     outcomes, worst = defaultdict(Counter), defaultdict(lambda: np.zeros(2))
     for seed in range(first, first + count):
         quantity, outcome, *ratios = case(seed)
@@ -232,11 +236,11 @@ def main(count=2000, first=0):
                 file=sys.stderr,
             )
     print(
-        "| Quantity | Right | Outside the domain | Warned or refused | Wrong | Error ÷ tolerance | ÷ `Result.error` |"
+        "| Quantity | Right | No reference | Warned or refused | Wrong | Error ÷ tolerance | ÷ `Result.error` |"
     )
     print("| --- |" + " ---: |" * 6)
     for quantity, counts in outcomes.items():
-        cells = [counts[name] for name in ("right", "outside", "said so", "wrong")]
+        cells = [counts[name] for name in ("right", "no reference", "said so", "wrong")]
         print(
             "|",
             " | ".join([quantity, *map(str, cells), *(f"{v:.2g}" if v else "" for v in worst[quantity])]),

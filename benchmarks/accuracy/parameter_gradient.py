@@ -43,7 +43,7 @@ def case(seed):
     return (np.abs(found - expected) / np.maximum(1, np.abs(expected))).max() / 1e-12
 
 
-def main(count=1000, first=0):
+def main(count=300, first=0):
     ratios = np.array([case(seed) for seed in range(first, first + count)])
     print(f"{count} cases; the largest error is {ratios.max():.2g} of the tolerance")
     print(

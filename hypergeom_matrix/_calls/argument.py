@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._numbers.arrays import as_inexact, as_numbers
 from ..spectrum import Spectrum
+from . import annotations
 from .eigen import Decomposition, decompose
 
 
@@ -37,7 +37,7 @@ class Argument:
         )
 
 
-def read(x: ArrayLike | Spectrum, name: str = "x", workers: int = 1, vectors: bool = False) -> Argument:
+def read(x: annotations.Argument, name: str = "x", workers: int = 1, vectors: bool = False) -> Argument:
     """Any kind of argument as rows of eigenvalues; with `vectors`, a matrix keeps its eigenvectors."""
     if isinstance(x, Spectrum):
         *batch, n = x.values.shape

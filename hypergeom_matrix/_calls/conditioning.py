@@ -14,6 +14,7 @@ from .._choice.attempt import Estimate
 from .._choice.methods import IS_EXACT
 from .._methods import rows
 from .._numbers.exact import context
+from .._numbers.limits import quiet
 from ..result import ConvergenceError
 from . import bounds, element, matrix_gradient, residual, sensitivity, tabulation, threads
 from .call import Call
@@ -22,18 +23,20 @@ from .table import Table
 
 _LOGARITHM = rows.LOG_ABS, rows.SIGN
 _SETTLED = 1e-20  # the error that long eigenvalues leave
-_USEFUL = 0.05  # the largest error of a gradient that is still worth returning
 _ILL_CONDITIONED = 1e8  # eigenvectors, for a gradient that is an approximation anyway
+
+
+@quiet
+def _review(call: Call, table: Table) -> Table:
+    _Review(call, table).run()
+    return table
 
 
 def tabulate(call: Call, wanted: Sequence[int]) -> Table:
     """As `tabulation.tabulate`. The gradient in a matrix is by entry."""
     if not call.x.size or not any(argument and argument.eigen for argument in (call.argument, call.second)):
         return tabulation.tabulate(call, wanted)
-    table = tabulation.tabulate(call, (*wanted, *_LOGARITHM))
-    with np.errstate(all="ignore"):
-        _Review(call, table).run()
-    return table
+    return _review(call, tabulation.tabulate(call, (*wanted, *_LOGARITHM)))
 
 
 class _Outcome(NamedTuple):
@@ -166,7 +169,7 @@ class _Review:
         if shortfall and estimate.rounding + estimate.tail > self.errors[row.row] > 0:
             raise ConvergenceError(shortfall)
         found = _Outcome(complex(context().log(estimate.value)), gradient.ravel(), estimate, shortfall)
-        if row.is_cleared and 2 * self.call.p > len(self.call.parameters) and 1 in self.call.x[row.row]:
+        if row.is_cleared and sensitivity.has_cut(self.call) and 1 in self.call.x[row.row]:
             reason = "rounding has left an eigenvalue just beyond the branch point, and it was taken to be 1"
             return found._replace(shortfall=reason, error=self.errors[row.row] * sensitivity.FIRST_LEVER)
         return found
@@ -197,7 +200,7 @@ class _Review:
         table, gradient_error = self.table, self.gradient_errors[row]
         if isinstance(error, ValueError) or not has_value:
             table.failures.setdefault(row, error.with_traceback(None))
-        elif not gradient_error < _USEFUL:
+        elif not gradient_error < element.USEFUL:
             table.failures[row] = ConvergenceError(f"no gradient, because {sensitivity.REASON}, and {error}")
         else:
             self.errors[row] = np.nan_to_num(self.errors[row], nan=math.inf, posinf=math.inf)

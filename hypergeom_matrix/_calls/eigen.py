@@ -30,12 +30,8 @@ def decompose(matrices: np.ndarray, vectors: bool, workers: int = 1) -> Decompos
     if count == 0 or n == 0:
         return Decomposition(np.zeros((count, n)), zeros, zeros, np.zeros((count, n, n)))
     matrices = as_inexact(matrices)
-
-    def work(piece: slice) -> Decomposition:
-        with np.errstate(all="ignore"):
-            return _decompose(matrices[piece], vectors, is_rounded)
-
-    found = threads.spread(work, pieces(count, n, workers), workers)
+    parts = pieces(count, n, workers)
+    found = threads.spread(lambda piece: _decompose(matrices[piece], vectors, is_rounded), parts, workers)
     return found[0] if len(found) == 1 else Decomposition(*map(np.concatenate, zip(*found, strict=True)))
 
 

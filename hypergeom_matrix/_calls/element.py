@@ -17,7 +17,7 @@ from .._series.series import Series
 from ..result import ConvergenceError
 from .call import Options
 
-_USEFUL = 0.05  # the largest estimated error of an exact method that is still worth returning
+USEFUL = 0.05  # the largest estimated error of an exact method that is still worth returning
 _FEWER_DIGITS = (9, 6, 3)
 
 
@@ -32,7 +32,7 @@ def evaluate(given: Series, options: Options) -> tuple[Estimate, str]:
         return estimate, ""
     series = given.grouped(keep_zero=options.gradient)
     estimate, obstacle = _best_within_limits(series, options)
-    if estimate is not None and (not obstacle or estimate.error(series) < _USEFUL):
+    if estimate is not None and (not obstacle or estimate.error(series) < USEFUL):
         if options.gradient:
             slopes = dict(zip(series.x, estimate.gradient, strict=True))
             estimate.gradient = [slopes[x] for x in given.x]

@@ -1,7 +1,6 @@
 """The eigenvalues of one matrix to any number of bits, as the roots of its exact characteristic polynomial."""
 
 import math
-from collections import Counter
 from fractions import Fraction
 from types import ModuleType
 
@@ -11,6 +10,18 @@ from .._numbers import balls
 from .._numbers.exact import Complex, Exact, exact
 from .._numbers.limits import WAY_OUT, Budget
 from ..result import ConvergenceError
+from .eigen import EPS
+
+_CLOSE = 1e-4
+
+
+def _clusters(rough: np.ndarray) -> tuple[Fraction, int]:
+    """FLINT is slow to part close roots, unless they are at 0: the place to move there, and the most that stay."""
+    x = np.sort(rough[np.isfinite(rough) & (np.abs(rough.imag) <= _CLOSE * np.abs(rough))].real)
+    x[np.abs(x) < len(x) * EPS * np.abs(x).max(initial=0)] = 0
+    clusters = sorted(np.split(x, np.flatnonzero(np.diff(x) > _CLOSE * np.abs(x[1:])) + 1), key=len)
+    largest = clusters.pop()
+    return Fraction(np.median(largest) if len(largest) > 4 else 0), len(clusters[-1]) if clusters else 0
 
 
 class Roots:
@@ -31,10 +42,7 @@ class Roots:
         if self.is_complex:  # this real matrix has the eigenvalues and their conjugates
             pairs = list(zip(real, imag, strict=True))
             real = [a + [-v for v in b] for a, b in pairs] + [b + a for a, b in pairs]
-        # FLINT is slow to part close roots, unless they are at 0: the largest cluster is put there.
-        clusters = Counter(rough[np.isfinite(rough) & (rough.imag == 0)].real.tolist())
-        (centre, _), (_, second) = [*clusters.most_common(2), (0, 0), (0, 0)][:2]
-        self._centre = Fraction(centre if clusters[centre] > 4 else 0)
+        self._centre, second = _clusters(rough)
         bits = max(v.numerator.bit_length() + v.denominator.bit_length() for line in real for v in line)
         if (work := len(real) ** 4 * bits / 8 + 80 * second**5) > Budget().work:
             raise ConvergenceError(f"its exact eigenvalues would need {work:.2g} steps of work; {WAY_OUT}")
@@ -63,20 +71,18 @@ class Roots:
         if is_halved:
             own = flint.acb_mat([list(map(balls.to_ball, line)) for line in self.entries]).charpoly()
         for factor, copies in self._factors:
+            own_copies = copies // 2 if self.is_complex else copies
             if factor.degree() == 1:
-                found += [self._centre - Fraction(int(factor[0]), int(factor[1]))] * (
-                    copies >> self.is_complex
-                )
+                found += [self._centre - Fraction(int(factor[0]), int(factor[1]))] * own_copies
                 continue
             for root, _ in factor.complex_roots():
                 root += balls.to_ball(self._centre)
                 room = min(root.abs_lower(), (1 - root).abs_lower()) / 2**bits
                 if not 16 * root.rad() < room:
                     return None
-                count = copies >> self.is_complex
-                if (
-                    is_halved and root.imag != 0
-                ):  # at most so many are the matrix's own; the total shows if all
+                count = own_copies
+                if is_halved and root.imag != 0:
+                    # At most so many are the matrix's own, and the total shows whether all are.
                     count, derivative = 0, own
                     while count < copies and derivative(root).contains(0):
                         count, derivative = count + 1, derivative.derivative()

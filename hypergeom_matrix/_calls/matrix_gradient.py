@@ -6,6 +6,7 @@ takes each eigenvalue to its slope, and this second form needs no eigenvectors.
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from .._choice.attempt import Estimate
 from .._numbers import balls
-from .._numbers.exact import context, exact, modulus, to_mp
+from .._numbers.exact import Exact, context, exact, modulus, to_mp
 from .._numbers.limits import WAY_OUT, Budget
 from ..result import ConvergenceError
 from . import element
@@ -48,21 +49,21 @@ def by_interpolation(row: ExactRow, bits: int) -> tuple[Estimate, np.ndarray]:
     n = len(roots.entries)
     size = n * max(Fraction(1), *(abs(v.real) + abs(v.imag) for line in roots.entries for v in line))
 
-    def digits_lost(nodes: list) -> float:
+    def digits_lost(nodes: Sequence[Exact]) -> float:
         """In a divided difference, times the product of matrices that goes with it."""
         with ctx.workdps(20):
             gaps = ([abs(to_mp(u - v)) for v in nodes if v != u] for u in nodes)
             return float(max(ctx.fsum(ctx.log10(1 + to_mp(size) / gap) for gap in others) for others in gaps))
 
     series = row.series(bits)
-    bits += math.ceil(3.33 * digits_lost(list(series.x)) + n * math.log2(math.ceil(size)))
+    bits += math.ceil(3.33 * digits_lost(series.x) + n * math.log2(math.ceil(size)))
     series = row.series(bits)
     if roots.is_hermitian:
         series = series.grouped(keep_zero=True)
     else:
         step = Fraction(min(1.0, *(modulus(1 - x) or 1.0 for x in series.x))) / 2**bits
         series = replace(series, x=tuple(x - series.x[:i].count(x) * step for i, x in enumerate(series.x)))
-    lost = digits_lost(list(series.x))
+    lost = digits_lost(series.x)
     estimate, obstacle = element.exactly(
         series, row.call.options, 16 + lost * (not roots.is_hermitian), Budget()
     )

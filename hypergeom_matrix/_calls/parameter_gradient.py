@@ -20,9 +20,10 @@ from .._numbers.exact import Exact, modulus
 from .._numbers.limits import WAY_OUT, Budget, quiet
 from .._series.series import Series
 from ..result import ConvergenceError
-from . import element, sensitivity, tabulation
+from . import element, tabulation
 from .call import Call
 from .eigen import EPS
+from .quantity import Quantity, corrected
 from .table import Table
 
 _COLUMNS = rows.VALUE, rows.LOG_ABS, rows.SIGN, rows.ERROR
@@ -74,9 +75,9 @@ def of(call: Call, table: Table, chosen: Sequence[int]) -> np.ndarray:
 
     if not chosen or (table.failures and options.on_error == "raise"):
         return np.zeros((call.size, len(chosen)), complex)
-    return sensitivity.corrected(
+    return corrected(
         call,
-        sensitivity.Quantity(lambda part: _in_bulk(part, chosen), exactly, sizes, max(options.rtol, 1e-15)),
+        Quantity(lambda part: _in_bulk(part, chosen), exactly, sizes, max(options.rtol, 1e-15)),
         np.full(call.size, math.inf),
         table.failures,
     )

@@ -4,10 +4,7 @@
 The method is in ``docs/methods/matrices.md``.
 """
 
-import contextlib
 import math
-import sys
-import threading
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -17,10 +14,9 @@ import numpy as np
 
 from .._numbers.arrays import as_inexact
 from .._numbers.exact import modulus
-from .._numbers.limits import quiet
 from .._series.series import Series
-from ..result import AccuracyWarning, ConvergenceError
-from . import eigen, report, residual, threads
+from ..result import ConvergenceError
+from . import eigen, residual, threads
 from .call import Call
 from .exact_eigen import Roots
 from .residual import Residual
@@ -40,6 +36,10 @@ def has_noise(call: Call) -> np.ndarray:
         if argument and argument.eigen:
             found |= call.broadcast(argument.eigen.noise, argument.shape) != 0
     return found
+
+
+def has_cut(call: Call) -> bool:
+    return call.p > len(call.parameters) - call.p
 
 
 def _has_pole_at_full_rank(call: Call, row: int) -> bool:
@@ -72,10 +72,9 @@ def _residuals(call: Call, chosen: np.ndarray) -> Iterator[Residual | None]:
             is_fixed[singular] |= (x[singular] == 0) & np.array(is_meant)[:, None]
         # A probe is itself rounded, by which the first must not hide an error.
         doubt = found.doubt + (found.doubt > 0) * np.abs(x) * (2 * eigen.EPS / FIRST_LEVER)
-        if 2 * call.p > len(call.parameters):  # a pair beside the cut may belong on it
-            doubt[(x.real > 1) & (x.imag != 0) & (np.abs(x.imag) < 4 * (np.abs(found.shift) + doubt))] = (
-                math.nan
-            )
+        if has_cut(call):  # a pair beside the cut may belong on it
+            is_near = (x.imag != 0) & (np.abs(x.imag) < 4 * (np.abs(found.shift) + doubt))
+            doubt[is_near & (x.real > 1)] = math.nan
         yield found._replace(shift=np.where(is_fixed, 0, found.shift), doubt=np.where(is_fixed, 0, doubt))
 
 
@@ -112,16 +111,14 @@ def measure(
     if len(some := np.flatnonzero((error > allowed / 2).any(axis=1) & np.isfinite(error).all(axis=1))):
         second = probe(some, _SECOND_LEVER, 0)
         is_better = (gap := 2 * np.abs(second - first[some])) < error[some] / 16
-        correction[some], error[some] = (
-            np.where(is_better, second, 0),
-            np.where(is_better, gap, error[some] + gap),
-        )
+        correction[some] = np.where(is_better, second, 0)
+        error[some] = np.where(is_better, gap, error[some] + gap)
     return Measurement(correction, error, residuals[0])
 
 
 def in_pieces(call: Call, chosen: np.ndarray, work: Callable[[np.ndarray], None]) -> None:
     n, workers = (call.x if call.y is None else call.y).shape[1], call.options.workers
-    threads.spread(lambda piece: work(chosen[piece]), eigen.pieces(len(chosen), max(n, 1), workers), workers)
+    threads.spread(lambda piece: work(chosen[piece]), eigen.pieces(len(chosen), n, workers), workers)
 
 
 class ExactRow:
@@ -170,11 +167,9 @@ def settle(
                 raise
             exact.is_cleared = True
             found = compute(exact, bits)
-        with np.errstate(all="ignore"):
-            if all(roots.are_rational for roots in exact.roots.values()) or (
-                known is not None and distance(found, known) <= _SETTLED
-            ):
-                return found
+        is_exact = all(roots.are_rational for roots in exact.roots.values())
+        if is_exact or (known is not None and distance(found, known) <= _SETTLED):
+            return found
         known = found
     raise ConvergenceError(f"{_BITS[-1]} bits of them do not settle it")
 
@@ -183,93 +178,3 @@ def widen(call: Call, imaginary: np.ndarray | float, allowed: np.ndarray | float
     """Make a call complex, if eigenvalues that were real within rounding give it an imaginary part that counts."""
     if not call.is_complex and np.any(np.abs(imaginary) > allowed):
         call.is_complex = call.has_complex_matrix
-
-
-class Quantity(NamedTuple):
-    """Some complex numbers that depend on the eigenvalues, each of which must be right to `rtol` of its size."""
-
-    in_bulk: Callable[[Call], np.ndarray]  # a row for each of the call's, with NaN in those that it leaves
-    exactly: Callable[[Series], np.ndarray]
-    sizes: Callable[[np.ndarray], np.ndarray]
-    rtol: float
-
-    def allowed(self, values: np.ndarray) -> np.ndarray:
-        return self.rtol * np.clip(self.sizes(values), sys.float_info.min, sys.float_info.max)
-
-    def distance(self, new: np.ndarray, old: np.ndarray) -> float:
-        return (np.abs(_difference(new, old)) / self.allowed(new[None])).max() * self.rtol
-
-    def of(self, call: Call, failures: dict[int, Exception]) -> np.ndarray:
-        """NaN in the rows that are among the `failures`, or join them."""
-        known, is_noisy = self.in_bulk(call), has_noise(call)
-        known[list(failures)] = math.nan
-        stop = threading.Event()
-
-        def fill(row: int) -> None:
-            try:
-                if row not in failures and not stop.is_set():
-                    known[row] = self.exactly(call.series(row))
-            except (ValueError, ConvergenceError) as error:
-                failures[row] = error.with_traceback(None)
-                if call.options.on_error == "raise" and not (is_noisy[row] and isinstance(error, ValueError)):
-                    stop.set()
-
-        threads.spread(fill, np.flatnonzero(np.isnan(known).any(axis=1)).tolist(), call.options.workers)
-        return known
-
-
-def _difference(new: np.ndarray, old: np.ndarray) -> np.ndarray:
-    return np.where(new == old, 0, new - old)  # overflows are equal
-
-
-@quiet
-def corrected(
-    call: Call, quantity: Quantity, bound: np.ndarray, failures: dict[int, Exception] | None = None
-) -> np.ndarray:
-    """The quantity for each row, right or with a warning. Rows with a small `bound` on their error are left alone.
-
-    The first failure is raised, unless there are `failures` for it to join.
-    """
-    failed = {} if failures is None else failures
-    before, errors, is_noisy = set(failed), np.zeros(call.size), has_noise(call)
-    known = quantity.of(call, failed)
-
-    def change(probe: Call, chosen: np.ndarray) -> np.ndarray:
-        return _difference(quantity.of(probe, {}), known[chosen])
-
-    def correct(chosen: np.ndarray) -> None:
-        found = measure(call, chosen, change, quantity.allowed(known[chosen]))
-        known[chosen] += found.correction
-        errors[chosen] = (found.error / quantity.allowed(known[chosen])).max(axis=1) * quantity.rtol
-        # A probe moves one of several zeros, which leaves a product of two at 0.
-        errors[chosen[~known[chosen].any(axis=1) & (call.x[chosen] == 0).any(axis=1)]] = math.inf
-
-    def again(row: int, rough: np.ndarray | None) -> None:
-        known[row] = settle(
-            call, row, lambda exact, bits: quantity.exactly(exact.series(bits)), quantity.distance, rough
-        )
-
-    for row in sorted(failed.keys() - before):  # rounding may have made a pole
-        with contextlib.suppress(ValueError, ConvergenceError):
-            if is_noisy[row] and isinstance(failed[row], ValueError):
-                again(row, None)
-                del failed[row]
-                is_noisy[row] = False
-        if row in failed and call.options.on_error == "raise":
-            if failures is None:
-                raise type(failed[row])(f"{failed[row]}{call.position(row)}")
-            return known
-    if not (is_open := is_noisy & ~(bound <= quantity.rtol / 2) & ~np.isnan(known).any(axis=1)).any():
-        return known
-    in_pieces(call, np.flatnonzero(is_open), correct)
-    short = []
-    for row in np.flatnonzero(~(errors <= quantity.rtol / 2)).tolist():
-        try:
-            again(row, known[row])
-        except (ValueError, ConvergenceError) as error:
-            short.append(f"{call.position(row)}, but {errors[row]:.1g}, because {REASON}, and {error}")
-    if short:
-        more = f" The same holds for {len(short) - 1} more of the batch." if len(short) > 1 else ""
-        report.warn(f"the relative error is not below {quantity.rtol:g}{short[0]}.{more}", AccuracyWarning)
-    widen(call, known.imag, quantity.allowed(known))
-    return known

@@ -11,8 +11,9 @@ from .._methods.face import Kind
 from .._numbers.limits import WAY_OUT, Budget
 from .._series.series import Series
 from ..result import ConvergenceError
-from . import bounds, report, sensitivity
+from . import bounds, report
 from .call import Call
+from .quantity import Quantity, corrected
 
 _DIGITS = 12
 
@@ -33,10 +34,10 @@ def tabulate(call: Call, within: tuple[int, ...] | None) -> np.ndarray:
             raise ConvergenceError(f"no trustworthy terms: {obstacle}; {WAY_OUT}")
         return np.pad(list(map(complex, estimate.terms)), (0, degree + 1 - len(estimate.terms)))
 
-    quantity = sensitivity.Quantity(
+    quantity = Quantity(
         lambda part: np.full((part.size, degree + 1), math.nan, complex), exactly, _scales, 10.0**-_DIGITS
     )
-    terms = sensitivity.corrected(call, quantity, bounds.of_polynomials(call, degree, degree))
+    terms = corrected(call, quantity, bounds.of_polynomials(call, degree, degree))
     if np.isinf(terms).any():
         report.warn(
             "overflow in series_terms: log_hyppfq(..., degree=) gives the partial sums", RuntimeWarning

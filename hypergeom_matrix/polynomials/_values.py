@@ -8,9 +8,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._calls import bounds, sensitivity
+from .._calls import bounds
 from .._calls.annotations import Argument, Real, Values
 from .._calls.call import Call, Options, partition
+from .._calls.quantity import Quantity, corrected
 from .._calls.report import warn
 from .._methods.jack import polynomial
 from .._series.series import Series, exact_series
@@ -106,4 +107,4 @@ def _values(call: Call, kappa: Partition, normalization: Normalization) -> np.nd
         return values
 
     bound = np.zeros(call.size) if is_constant else bounds.of_polynomials(call, sum(kappa), len(kappa))
-    return sensitivity.corrected(call, sensitivity.Quantity(in_bulk, exactly, np.abs, polynomial.RTOL), bound)
+    return corrected(call, Quantity(in_bulk, exactly, np.abs, polynomial.RTOL), bound)

@@ -21,7 +21,6 @@ from .kernel import ONE_ARGUMENT
 from .vectors import MOST_VARIABLES, Survey, Vectors, arithmetic_for
 
 RTOL = 1e-13
-_WORTH_COMPILING = 1e9  # work in decimals
 
 
 def check_cost(work: float, memory: float = 0) -> None:
@@ -55,23 +54,13 @@ def _roundings(series: Series) -> float:
 
 @quiet
 def _compiled(shell: Series, x: np.ndarray, factor: Fraction, words: int) -> np.ndarray:
-    (count, n), k, values, allowed = (
-        x.shape,
-        sum(shell.within),
-        np.full(len(x), np.nan, x.dtype),
-        current.get(),
-    )
-    series, effort = (
-        replace(shell, x=(Fraction(1),), counts=(n,)),
-        single.cost_of(shell.within, n, ONE_ARGUMENT, k),
-    )
+    (count, n), k, allowed = x.shape, sum(shell.within), current.get()
+    values, series = np.full(count, np.nan, x.dtype), replace(shell, x=(Fraction(1),), counts=(n,))
+    effort = single.cost_of(shell.within, n, ONE_ARGUMENT, k)
     arithmetic = arithmetic_for(words, x.dtype == complex, count, effort)
-    (work, memory), rounding = (
-        effort.cost(arithmetic.scalar),
-        _roundings(series) * arithmetic.unit * arithmetic.components,
-    )
-    is_worth = words == 1 or count * (effort.steps * Decimals(30).cost + 1e6) > _WORTH_COMPILING
-    if work > allowed.work or memory > allowed.memory or rounding > RTOL or not is_worth:
+    work, memory = effort.cost(arithmetic.scalar)
+    rounding = _roundings(series) * arithmetic.unit * arithmetic.components
+    if work > allowed.work or memory > allowed.memory or rounding > RTOL:
         return values
     shift = factor.numerator.bit_length() - factor.denominator.bit_length()
     vectors = Vectors(Survey.of([x], (), (), 1.0, 1e100), series, ONE_ARGUMENT, arithmetic, k, k + 1)
