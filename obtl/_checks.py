@@ -6,9 +6,6 @@ from typing import Literal, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-#: The layout of pickled states. A change of any stored field raises it, and adds a conversion to `Stored`.
-FORMAT = 1
-
 Method = Literal["laplace", "exact"]
 
 #: What each of our methods is called in `hypergeom_matrix`.
@@ -18,16 +15,18 @@ METHODS: dict[Method, Literal["laplace", "auto"]] = {"laplace": "laplace", "exac
 class Stored:
     """Pickles as a plain dictionary with a format number."""
 
+    _FORMAT = 1  # a change of any stored field raises it, and adds a conversion to __setstate__
+
     def __getstate__(self) -> dict[str, object]:
-        return {**vars(self), "format": FORMAT}
+        return {**vars(self), "format": self._FORMAT}
 
     def __setstate__(self, state: dict[str, object]) -> None:
         state = dict(state)
         found = state.pop("format", None)
-        if found != FORMAT:
+        if found != self._FORMAT:
             raise ValueError(
                 f"this {type(self).__name__} was stored in format {found}, and this release of obtl reads "
-                f"format {FORMAT}; upgrade the package"
+                f"format {self._FORMAT}; upgrade the package"
             )
         vars(self).update(state)
 

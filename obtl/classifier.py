@@ -1,13 +1,12 @@
 """The two classifiers, as scikit-learn estimators."""
 
 import warnings
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
-from scipy.special import log_softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.metrics import accuracy_score
 from sklearn.utils import check_consistent_length, column_or_1d
@@ -15,65 +14,72 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from . import _checks
-from ._auto import auto_posteriors
+from ._auto import Fit, Rows, auto_fit
 from ._checks import Method
-from ._domains import target_rows, unlabelled_rows, warn_of_hidden_labels
+from ._domains import domain_numbers, labelled_rows, warn_of_hidden_labels
+from ._mixture import log_probabilities, single
 from .posterior import chunks
 from .prior import JointPrior
 
 Priors = Literal["auto"] | JointPrior | Mapping[Hashable, JointPrior]
 Self = TypeVar("Self", bound="_Classifier")
 
-
-def _labelled_rows(y: np.ndarray, target: np.ndarray, known: np.ndarray) -> np.ndarray:
-    unlabelled = unlabelled_rows(y, target, known)
-    if unlabelled.any():
-        message = (
-            f"{unlabelled.sum()} target rows have the label -1, which marks them as unlabelled; left out"
-        )
-        warnings.warn(message, UserWarning, stacklevel=3)
-    return ~unlabelled
+_SHARE_ROWS = 5  # how many target rows a class the sources' class shares are worth
 
 
-def _given_priors(prior: Priors, classes: np.ndarray, n_features: int) -> list[JointPrior]:
-    priors = []
-    for label in classes.tolist():
+def _is_auto(option: object) -> bool:
+    return isinstance(option, str) and option == "auto"
+
+
+def _given_fit(prior: Priors, X: np.ndarray, rows: list[Rows], classes: np.ndarray, method: Method) -> Fit:
+    """The paper's model, with all sources pooled."""
+    posteriors, d, squares = [], X.shape[1], 0.0
+    for label, target, *sources in zip(classes.tolist(), *rows, strict=True):
         if isinstance(prior, Mapping) and label not in prior:
             raise ValueError(f"prior has no entry for the class {label!r}; its keys are {list(prior)}")
         one = prior[label] if isinstance(prior, Mapping) else prior
         if not isinstance(one, JointPrior):
             raise ValueError(f'prior must be "auto", a JointPrior, or a dict of them by class; got {one!r}')
-        if len(one.target_mean) != n_features:
-            raise ValueError(f"the prior is for {len(one.target_mean)} features, but X has {n_features}")
-        priors.append(one)
-    return priors
+        if len(one.target_mean) != d:
+            raise ValueError(f"the prior is for {len(one.target_mean)} features, but X has {d}")
+        source = X[np.concatenate(sources)] if sources else None
+        posteriors.append(one.posterior(source=source, target=X[target], method=method))
+        # The squared canonical correlations between the blocks of M, which are α² for an isotropic prior.
+        cross, block = np.linalg.cholesky(one.precision_scale)[d:, :d], one.precision_scale[d:, d:]
+        squares += np.square(solve_triangular(np.linalg.cholesky(block), cross, lower=True)).sum()
+    return Fit(single(posteriors), posteriors, (squares / d / len(classes)) ** 0.5, np.ones(len(rows) - 1))
 
 
-def _squared_relatedness(prior: JointPrior) -> float:
-    """The mean squared canonical correlation between the blocks of M, which is α² for an isotropic prior."""
-    d = len(prior.target_mean)
-    cross = np.linalg.cholesky(prior.precision_scale)[d:, :d]
-    source = np.linalg.cholesky(prior.precision_scale[d:, d:])
-    return np.square(solve_triangular(source, cross, lower=True)).sum() / d
+def _class_weights(concentration: ArrayLike, counts: np.ndarray, shares: np.ndarray | None) -> np.ndarray:
+    """The Dirichlet posterior of the class shares, from the target's counts and the sources' shares."""
+    if _is_auto(concentration):
+        if shares is None:
+            return counts + 1
+        by_design = np.ptp(counts[counts > 0]) <= 1  # such counts say nothing of the shares
+        return _SHARE_ROWS * len(counts) * shares + counts * (not by_design)
+    given = _checks.vector("class_concentration", concentration, len(counts))
+    if (given <= 0).any():
+        raise ValueError(f"class_concentration must be positive, got {concentration!r}")
+    return given + counts
 
 
 class _Classifier(_checks.Stored, ClassifierMixin, BaseEstimator):
     """All that the two classifiers share."""
 
-    __metadata_request__fit = __metadata_request__score = __metadata_request__predict = {
-        "sample_domain": True
-    }
-    __metadata_request__predict_proba = __metadata_request__predict_log_proba = {"sample_domain": True}
+    __metadata_request__fit = __metadata_request__score = {"sample_domain": True}
+    __metadata_request__predict = __metadata_request__predict_proba = {"sample_domain": True}
+    __metadata_request__predict_log_proba = {"sample_domain": True}
+    _FORMAT = 2
 
     prior: Priors
     class_concentration: ArrayLike
+    relatedness: float | Literal["auto"] = "auto"
+    method: Method = "laplace"
 
-    def _options(self) -> tuple[float | None, Method]:
-        """The relatedness, if it is fixed, and the method."""
-        return None, "laplace"
-
-    def _rows_to_use(self, target: np.ndarray, marked: bool) -> np.ndarray:
-        return target
+    def __setstate__(self, state: dict) -> None:
+        if state.get("format") == 1 and "posteriors_" in state:  # one model, and no record of its sources
+            state = {**state, "_mixture": single(state["posteriors_"]), "source_weights_": {}}
+        super().__setstate__({**state, "format": 2} if state.get("format") == 1 else state)
 
     def fit(self: Self, X: ArrayLike, y: ArrayLike, sample_domain: ArrayLike | None = None) -> Self:
         """Find each class's posterior in the target domain. If this fails, the estimator stays as it was.
@@ -85,8 +91,8 @@ class _Classifier(_checks.Stored, ClassifierMixin, BaseEstimator):
             Target rows with the label −1 are left out as unlabelled, with a warning, if there are source
             rows and none of them has that label.
         sample_domain : array_like of shape (n_rows,), optional
-            Integers, ≥ 0 for source rows and < 0 for target rows. Rows with different source numbers are
-            pooled, and so are those with different target numbers. By default all rows are target rows.
+            Integers, ≥ 0 for source rows and < 0 for target rows. Each source has its own number; all
+            target rows are one domain. By default all rows are target rows.
 
         Returns
         -------
@@ -95,63 +101,42 @@ class _Classifier(_checks.Stored, ClassifierMixin, BaseEstimator):
         before = dict(vars(self))
         try:
             _checks.unmasked(X=X, y=y)
-            table, labels = validate_data(self, X, y, dtype=np.float64, order="C")
-            target = np.ones(len(labels), bool)
-            if sample_domain is not None:
-                target = target_rows(sample_domain, len(labels))
-            used = _labelled_rows(labels, target, labels[~target])
+            table, labels = validate_data(self, X, y, dtype=[np.float64, np.float32])
+            transfers, domains = isinstance(self, OBTLClassifier), domain_numbers(sample_domain, len(labels))
+            if sample_domain is None and transfers:
+                message = "no sample_domain was given, so all rows are the target's: nothing is transferred"
+                warnings.warn(f"{message}; pass it to fit, or use OBCClassifier", UserWarning, stacklevel=2)
+            used = labelled_rows(labels, domains < 0, labels[domains >= 0])
             check_classification_targets(labels[used])
-            warn_of_hidden_labels(labels[used], target[used])
-            used &= self._rows_to_use(target, sample_domain is not None)
+            warn_of_hidden_labels(labels[used], domains[used] < 0)
             with np.errstate(under="ignore"):
-                self._fit(table[used], labels[used], target[used])
+                self._fit(table, labels, domains, used & ((domains < 0) | transfers))
         except BaseException:
             self.__dict__ = before
             raise
         return self
 
-    def _fit(self, X: np.ndarray, y: np.ndarray, target: np.ndarray) -> None:
-        relatedness, method = self._options()
-        self.classes_, classes = np.unique(y, return_inverse=True)
-        if len(self.classes_) < 2:
-            raise ValueError(
-                f"at least two classes are needed, and the rows used hold 1 class: {self.classes_}"
-            )
-        concentration = _checks.vector("class_concentration", self.class_concentration, len(self.classes_))
-        if (concentration <= 0).any():
-            raise ValueError(f"class_concentration must be positive, got {self.class_concentration!r}")
-        weights = concentration + np.bincount(classes[target], minlength=len(self.classes_))
-        self._log_class_shares = log_softmax(np.log(weights))
-        if isinstance(self.prior, str) and self.prior == "auto":
-            self.posteriors_, self.relatedness_ = auto_posteriors(X, classes, target, relatedness, method)
+    def _fit(self, X: np.ndarray, y: np.ndarray, domains: np.ndarray, used: np.ndarray) -> None:
+        relatedness, method = None, _checks.method(self.method)
+        if not _is_auto(self.relatedness):
+            relatedness = _checks.number('relatedness, unless it is "auto",', self.relatedness, -1, 1)
+        classes, numbers = np.unique(y[used]), np.unique(domains[used]).tolist()
+        if len(classes) < 2:
+            raise ValueError(f"at least two classes are needed, and the rows used hold 1 class: {classes}")
+        members = (np.flatnonzero(used & (domains == number)) for number in numbers)
+        rows = [[one[y[one] == label] for label in classes] for one in members]
+        if _is_auto(self.prior):
+            fit = auto_fit(X, rows, relatedness, method)
+        elif relatedness is None:
+            fit = _given_fit(self.prior, X, rows, classes, method)
         else:
-            priors = _given_priors(self.prior, self.classes_, X.shape[1])
-            if relatedness is not None:
-                raise ValueError('relatedness is for prior="auto" only; a given prior holds its own')
-            self.posteriors_ = [
-                prior.posterior(
-                    source=X[(classes == k) & ~target], target=X[(classes == k) & target], method=method
-                )
-                for k, prior in enumerate(priors)
-            ]
-            self.relatedness_ = float(np.sqrt(np.mean([_squared_relatedness(prior) for prior in priors])))
-        self.log_evidence_ = sum(posterior.log_evidence for posterior in self.posteriors_)
-
-    def _checked(self, X: ArrayLike) -> np.ndarray:
-        check_is_fitted(self)
-        _checks.unmasked(X=X)
-        return validate_data(self, X, reset=False)
-
-    def _log_probabilities(self, X: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
-        """Chunk after chunk: the rows, and their log probabilities with the classes along the first axis."""
-        for part in chunks(*X.shape):
-            columns = np.ascontiguousarray(X[part].T, dtype=np.float64)
-            scores = np.array([posterior._predictive(columns) for posterior in self.posteriors_])
-            scores += self._log_class_shares[:, None]
-            scores -= scores.max(axis=0)
-            with np.errstate(under="ignore"):
-                scores -= np.log(np.exp(scores).sum(axis=0))
-            yield part, scores
+            raise ValueError('relatedness is for prior="auto" only; a given prior holds its own')
+        counts = np.array([len(one) for one in rows[0]])
+        weights = _class_weights(self.class_concentration, counts, fit.shares)
+        self._mixture, self._log_class_shares = fit.mixture, np.log(weights) - np.log(weights.sum())
+        self.classes_, self.posteriors_, self.relatedness_ = classes, fit.posteriors, float(fit.relatedness)
+        self.source_weights_ = dict(zip(numbers[1:], fit.source_weights.tolist(), strict=True))
+        self.log_evidence_ = float(sum(posterior.log_evidence for posterior in self.posteriors_))
 
     def predict_log_proba(self, X: ArrayLike, sample_domain: ArrayLike | None = None) -> np.ndarray:
         """The log probability of each class, for rows of the target domain.
@@ -160,52 +145,30 @@ class _Classifier(_checks.Stored, ClassifierMixin, BaseEstimator):
         ----------
         X : array_like of shape (n_rows, n_features)
         sample_domain : ignored
+            skada's scorers pass it.
 
         Returns
         -------
         ndarray of shape (n_rows, n_classes)
         """
-        table = self._checked(X)
+        check_is_fitted(self)
+        _checks.unmasked(X=X)
+        table = validate_data(self, X, reset=False)
         out = np.empty((len(table), len(self.classes_)))
-        for part, scores in self._log_probabilities(table):
-            out[part] = scores.T
+        for part in chunks(len(table), max(table.shape[1], len(self.classes_))):
+            out[part] = log_probabilities(self._mixture, self._log_class_shares, table[part]).T
         return out
 
     def predict_proba(self, X: ArrayLike, sample_domain: ArrayLike | None = None) -> np.ndarray:
-        """The probability of each class, for rows of the target domain.
-
-        Parameters
-        ----------
-        X : array_like of shape (n_rows, n_features)
-        sample_domain : ignored
-
-        Returns
-        -------
-        ndarray of shape (n_rows, n_classes)
-        """
+        """The probability of each class; see `predict_log_proba`."""
         out = self.predict_log_proba(X)
         with np.errstate(under="ignore"):
             return np.exp(out, out=out)
 
     def predict(self, X: ArrayLike, sample_domain: ArrayLike | None = None) -> np.ndarray:
-        """The most probable class, for rows of the target domain.
-
-        Parameters
-        ----------
-        X : array_like of shape (n_rows, n_features)
-        sample_domain : ignored
-
-        Returns
-        -------
-        ndarray of shape (n_rows,)
-        """
-        return self._predict(self._checked(X))
-
-    def _predict(self, X: np.ndarray) -> np.ndarray:
-        out = np.empty(len(X), dtype=self.classes_.dtype)
-        for part, scores in self._log_probabilities(X):
-            out[part] = self.classes_[scores.argmax(axis=0)]
-        return out
+        """The most probable class of each row; see `predict_log_proba`."""
+        best = self.predict_log_proba(X).argmax(axis=1)
+        return self.classes_[best]
 
     def score(
         self,
@@ -214,60 +177,48 @@ class _Classifier(_checks.Stored, ClassifierMixin, BaseEstimator):
         sample_weight: ArrayLike | None = None,
         sample_domain: ArrayLike | None = None,
     ) -> float:
-        """The accuracy on the labelled target rows.
-
-        Parameters
-        ----------
-        X : array_like of shape (n_rows, n_features)
-        y : array_like of shape (n_rows,)
-        sample_weight : array_like of shape (n_rows,), optional
-        sample_domain : array_like of shape (n_rows,), optional
-            As in `fit`. Source rows are left out.
-
-        Returns
-        -------
-        float
-        """
+        """The accuracy on the labelled target rows, with `X`, `y` and `sample_domain` as in `fit`."""
         _checks.unmasked(y=y, sample_weight=sample_weight)
-        table, labels = self._checked(X), column_or_1d(y)
-        check_consistent_length(table, labels, sample_weight)
-        used: slice | np.ndarray = slice(None)
-        if sample_domain is not None:
-            target = target_rows(sample_domain, len(labels))
-            used = target & _labelled_rows(labels, target, self.classes_)
+        predicted, labels = self.predict(X), column_or_1d(y)
+        check_consistent_length(predicted, labels, sample_weight)
+        target = domain_numbers(sample_domain, len(labels)) < 0
+        used = target if sample_domain is None else target & labelled_rows(labels, target, self.classes_)
         weights = None if sample_weight is None else np.asarray(sample_weight)[used]
-        return float(accuracy_score(labels[used], self._predict(table[used]), sample_weight=weights))
+        return float(accuracy_score(labels[used], predicted[used], sample_weight=weights))
 
 
 class OBTLClassifier(_Classifier):
     """The Optimal Bayesian Transfer Learning classifier of Karbalayghareh, Qian and Dougherty (2018).
 
-    It learns from a few labelled rows of a target domain and more of a related source domain, and predicts
-    for the target. Each class is Gaussian in each domain, and a `JointPrior` ties the two.
+    It learns from a few labelled rows of a target domain and more of one or several sources, and predicts for the
+    target. In the paper's model each class is Gaussian in each domain, and a `JointPrior` ties the two. By default
+    the classifier averages over sources that are so related, the same as the target, or useless.
 
     Parameters
     ----------
     prior : "auto", JointPrior, or dict from class label to JointPrior, default "auto"
-        The automatic prior is chosen from the training rows, whatever the columns' units.
+        "auto" works from the training rows, whatever the columns' units. A given prior is the paper's one model.
     relatedness : "auto" or float, default "auto"
         α of the automatic prior, between −1 and 1: how closely a class's target precision follows its source
-        precision. By default it maximises the evidence. It cannot be set beside a given prior.
+        precision. A number leaves the paper's one model. It cannot be set beside a given prior.
     method : {"laplace", "exact"}, default "laplace"
-        How 2F1 is evaluated. Exact values are practical up to about ten features; where they are out of reach
-        there is an ``AccuracyWarning`` or a ``ConvergenceError``. The automatic prior is tuned by Laplace.
-    class_concentration : float or array_like of shape (n_classes,), default 1
-        The Dirichlet prior on the target's class shares, in the order of ``classes_``.
+        How 2F1 is evaluated. The automatic prior is tuned by Laplace.
+    class_concentration : "auto", float or array_like of shape (n_classes,), default "auto"
+        The Dirichlet prior on the target's class shares, in the order of ``classes_``. "auto" takes it from the
+        sources, and ignores target counts that are equal; beside a given prior it is 1.
 
     Attributes
     ----------
     classes_ : ndarray of shape (n_classes,)
-        The sorted labels of both domains.
+        The sorted labels of all domains.
+    source_weights_ : dict
+        From each source's number to how much it counts, from 0 to 1.
     posteriors_ : list of Posterior
-        In the order of ``classes_``, and in the units of X.
+        Those of the leading model, in the order of ``classes_`` and in the units of X.
     relatedness_ : float
-        α. For given priors, the root mean square canonical correlation between the blocks of their scales.
+        Its α. For given priors, the root mean square canonical correlation between the blocks of their scales.
     log_evidence_ : float
-        The log marginal density of the training rows given their labels: the sum over ``posteriors_``.
+        Its log marginal density of the training rows given their labels: the sum over ``posteriors_``.
     n_features_in_ : int
     feature_names_in_ : ndarray of shape (n_features,)
         Only if X had string column names.
@@ -288,28 +239,12 @@ class OBTLClassifier(_Classifier):
         prior: Priors = "auto",
         relatedness: float | Literal["auto"] = "auto",
         method: Method = "laplace",
-        class_concentration: ArrayLike = 1.0,
+        class_concentration: ArrayLike = "auto",
     ) -> None:
         self.prior = prior
         self.relatedness = relatedness
         self.method = method
         self.class_concentration = class_concentration
-
-    def _options(self) -> tuple[float | None, Method]:
-        method = _checks.method(self.method)
-        if isinstance(self.relatedness, str) and self.relatedness == "auto":
-            return None, method
-        return _checks.number('relatedness, unless it is "auto",', self.relatedness, -1, 1), method
-
-    def _rows_to_use(self, target: np.ndarray, marked: bool) -> np.ndarray:
-        if not marked:
-            warnings.warn(
-                "no sample_domain was given, so every row is a target row and nothing is transferred; pass "
-                "sample_domain to fit, or use OBCClassifier",
-                UserWarning,
-                stacklevel=3,
-            )
-        return np.ones_like(target)
 
 
 class OBCClassifier(_Classifier):

@@ -8,7 +8,9 @@ from sklearn.model_selection import BaseCrossValidator, ShuffleSplit
 from sklearn.utils import check_consistent_length, column_or_1d
 
 from . import _checks
-from ._domains import target_rows, unlabelled_rows
+from ._domains import domain_numbers, labelled_rows
+
+Seed = int | np.random.RandomState | None
 
 
 class TargetShuffleSplit(BaseCrossValidator):
@@ -37,13 +39,7 @@ class TargetShuffleSplit(BaseCrossValidator):
 
     __metadata_request__split = {"sample_domain": True}
 
-    def __init__(
-        self,
-        n_splits: int = 10,
-        *,
-        test_size: float = 0.3,
-        random_state: int | np.random.RandomState | None = None,
-    ) -> None:
+    def __init__(self, n_splits: int = 10, *, test_size: float = 0.3, random_state: Seed = None) -> None:
         self.n_splits = n_splits
         self.test_size = test_size
         self.random_state = random_state
@@ -86,15 +82,12 @@ class TargetShuffleSplit(BaseCrossValidator):
         _checks.number("n_splits", self.n_splits, 0)
         _checks.unmasked(y=y)
         check_consistent_length(X, y)
-        target = target_rows(domain, np.shape(X)[0])
-        labels = np.zeros(len(target)) if y is None else column_or_1d(y)
-        candidates = np.flatnonzero(target & ~unlabelled_rows(labels, target, labels[~target]))
-        # Each class of each domain, the target's first. The unlabelled rows make one more.
-        cells, sources = np.full(len(target), -1), np.unique(domain, return_inverse=True)[1] * ~target
-        known = np.append(candidates, np.flatnonzero(~target))
-        cells[known] = (
-            np.unique(labels[known], return_inverse=True)[1] + len(target) * (sources + ~target)[known]
-        )
+        numbers = domain_numbers(domain, np.shape(X)[0])
+        target, labels = numbers < 0, np.zeros(len(numbers)) if y is None else column_or_1d(y)
+        known = labelled_rows(labels, target, labels[~target], warn=False)
+        candidates, classes = np.flatnonzero(target & known), np.full(len(labels), -1)
+        classes[known] = np.unique(labels[known], return_inverse=True)[1]
+        cells = classes + (len(labels) + 1) * np.unique(numbers, return_inverse=True)[1]  # the target's first
         shuffles = ShuffleSplit(self.n_splits, test_size=self.test_size, random_state=self.random_state)
         for kept, tested in shuffles.split(candidates):
             order = candidates[np.concatenate([tested, kept])]

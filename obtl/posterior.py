@@ -10,7 +10,6 @@ from scipy.special import gammaln, multigammaln
 import hypergeom_matrix as hm
 
 from . import _checks
-from ._evidence import log_hyp2f1
 
 _NUMBERS_PER_CHUNK = 1 << 16
 _FAR = 1e100  # beyond this |z|, the predictive density falls as a power of the distance, to all digits
@@ -144,8 +143,7 @@ class Posterior(_checks.Stored):
         d, b, share = self._counts.sum(), self._b + 0.5, self._kappa / (self._kappa + 1)
         with np.errstate(all="ignore"):
             z = self._whiten(columns - self._mean[:, None])
-            z *= np.sqrt(share)
-            squares = np.einsum("ik,ik->k", z, z)
+            squares = share * np.einsum("ik,ik->k", z, z)
         log_distance = np.log1p(squares)
         for k in np.flatnonzero(~(squares < _FAR**2)):
             z[:, k], log_distance[k] = self._far_point(columns[:, k], share)
@@ -153,6 +151,7 @@ class Posterior(_checks.Stored):
         out = student - self._log_hyp2f1 - b * log_distance
         if not self._x.any():
             return out
+        z *= np.sqrt(share)
         if self._method == "laplace":
             return out + hm.log_hyp2f1_rank_one(
                 self._a, b, self._c, self._x, z.T, multiplicities=self._counts
@@ -180,6 +179,15 @@ class Posterior(_checks.Stored):
             spectra = np.hstack([moved, np.tile(x[repeated], (len(v), 1))])
             out[part] = log_hyp2f1(self._a, self._b + 0.5, self._c, spectra, counts, "exact")
         return out
+
+
+def log_hyp2f1(
+    a: float, b: float, c: float, x: np.ndarray, counts: np.ndarray, method: _checks.Method
+) -> np.ndarray:
+    """log 2F1(a, b; c) at each row of eigenvalues x, which occur `counts` times."""
+    if not x.any():
+        return np.zeros(x.shape[:-1])[()]
+    return hm.log_hyp2f1(a, b, c, hm.Spectrum(x, counts), method=_checks.METHODS[method])
 
 
 def chunks(n_rows: int, width: int) -> list[slice]:

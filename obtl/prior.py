@@ -13,7 +13,7 @@ from scipy.stats import wishart
 import hypergeom_matrix as hm
 
 from . import _checks
-from ._update import Side, update
+from ._update import Cell, Side, update
 from .posterior import Posterior
 
 
@@ -71,9 +71,7 @@ class JointPrior(_checks.Stored):
     ) -> None:
         scale = _checks.finite("precision_scale", precision_scale)
         if scale.ndim != 2 or len(scale) % 2 or scale.size == 0:
-            raise ValueError(
-                f"precision_scale must have shape (2d, 2d) for d features, got shape {scale.shape}"
-            )
+            raise ValueError(f"precision_scale must have shape (2d, 2d) for d features, got {scale.shape}")
         d = len(scale) // 2
         _checks.cholesky("precision_scale", scale, 2 * d)
         vars(self).update(
@@ -245,7 +243,7 @@ class JointPrior(_checks.Stored):
         """
         d = len(self.target_mean)
         sides = (
-            Side.of(_checks.rows("target", target, d), self.target_mean, self.target_kappa),
-            Side.of(_checks.rows("source", source, d), self.source_mean, self.source_kappa),
+            Side(Cell.of(_checks.rows("target", target, d)), self.target_mean, self.target_kappa),
+            Side(Cell.of(_checks.rows("source", source, d)), self.source_mean, self.source_kappa),
         )
         return update(self.df, self.precision_scale, *sides, _checks.method(method))

@@ -40,6 +40,11 @@ class Classifier:
         X, y, domain = self.training
         self.model = OBTLClassifier().fit(X, y, sample_domain=domain)
 
+    def peakmem_fit(self, rows):
+        OBTLClassifier().fit(
+            self.X, self.labels, sample_domain=np.where(np.arange(rows) < 30, -1, np.arange(rows) % 3)
+        )
+
     def time_predict(self, rows):
         self.model.predict_proba(self.X)
 

@@ -6,17 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.neighbors import KNeighborsClassifier
+from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
 from obtl import OBCClassifier, OBTLClassifier, stack_domains
 
-PENALTIES = (0.001, 0.01, 0.1, 1.0, 10.0)
+PENALTIES = (0.01, 0.1, 1.0)
 
 
 class Split(NamedTuple):
-    """Labelled rows of both domains, and target rows to test on. Labels run from 0."""
+    """Labelled rows of all domains, and target rows to test on. Labels run from 0."""
 
     X_source: np.ndarray
     y_source: np.ndarray
@@ -27,8 +29,14 @@ class Split(NamedTuple):
     sources: np.ndarray | int = 1  # the domain of each source row
 
 
-def fitted(model: Any, split: Split) -> Any:
+def _stacked(split: Split) -> tuple[Any, np.ndarray, np.ndarray]:
     X, y, domain = stack_domains(*split[:4])
+    domain[domain > 0] = split.sources
+    return X, y, domain
+
+
+def fitted(model: Any, split: Split) -> Any:
+    X, y, domain = _stacked(split)
     return model.fit(X, y, sample_domain=domain)
 
 
@@ -37,39 +45,75 @@ def accuracy(model: Any, split: Split) -> float:
     return 100 * fitted(model, split).score(split.X_test, split.y_test)
 
 
-def ours(split: Split, rng: np.random.Generator) -> dict[str, np.ndarray]:
-    """The test rows' probabilities, with the real source, with none, and with two useless ones."""
-    shuffled = split._replace(y_source=rng.permutation(split.y_source))
-    noise = split._replace(X_source=rng.standard_normal(split.X_source.shape))
-    models = {
-        "OBTL": fitted(OBTLClassifier(), split),
-        "OBC (target only)": fitted(OBCClassifier(), split),
-        "OBTL, source labels shuffled": fitted(OBTLClassifier(), shuffled),
-        "OBTL, source of noise": fitted(OBTLClassifier(), noise),
+def ours(split: Split) -> dict[str, np.ndarray]:
+    """The test rows' probabilities, with the sources and without."""
+    models = {"OBTL": OBTLClassifier(), "OBC (target only)": OBCClassifier()}
+    return {name: fitted(model, split).predict_proba(split.X_test) for name, model in models.items()}
+
+
+def with_bad_sources(split: Split, rng: np.random.Generator) -> dict[str, np.ndarray]:
+    """OBTL's probabilities with a spoilt copy of one source, both beside the real ones and in their place."""
+    sources = np.broadcast_to(split.sources, split.y_source.shape)
+    chosen = sources == rng.choice(np.unique(sources))
+    X, y, number = split.X_source[chosen], split.y_source[chosen], np.full(chosen.sum(), sources.max() + 1)
+    spoilt = {
+        "labels rotated": (X, (y + 1) % (split.y_target.max() + 1)),
+        "labels shuffled": (X, rng.permutation(y)),
+        "noise": (rng.standard_normal(X.shape), y),
     }
-    return {name: model.predict_proba(split.X_test) for name, model in models.items()}
+    out = {}
+    for name, (X, y) in spoilt.items():
+        joined = np.vstack([split.X_source, X]), np.append(split.y_source, y)
+        for place, one in [
+            ("further", Split(*joined, *split[2:6], np.append(sources, number))),
+            ("only", Split(X, y, *split[2:6])),
+        ]:
+            out[f"OBTL, {place} source: {name}"] = fitted(OBTLClassifier(), one).predict_proba(split.X_test)
+    return out
 
 
-def rivals(split: Split) -> dict[str, np.ndarray]:
-    """The same for standard methods, or only labels where a method has no probabilities."""
-    X, y, domain = stack_domains(*split[:4])
+def rivals(split: Split, standardize: bool = True) -> dict[str, np.ndarray]:
+    """The same for standard methods, or only labels where a method has no probabilities.
+
+    With `standardize`, the linear ones are tried both as they are and with each domain centred on its own mean.
+    """
+    X, y, domain = _stacked(split)
     target, test = domain < 0, split.X_test
+    forest = RandomForestClassifier(random_state=0).fit(X, y)
+    out = {"Random forest, pooled": forest.predict_proba(test)}
+    centers = {"": (X.mean(axis=0), X.mean(axis=0))}
+    if standardize:
+        means = {number: X[domain == number].mean(axis=0) for number in np.unique(domain)}
+        centers[", centred"] = np.array([means[number] for number in domain]), means[-1]
+    for note, (center, target_center) in centers.items():
+        scale = StandardScaler().fit(X - center).scale_ if standardize else 1
+        found = _linear_rivals((X - center) / scale, y, target, (test - target_center) / scale)
+        out |= {f"{name} | {option}{note}": p for (name, option), p in found.items()}
+    return out
+
+
+def _linear_rivals(
+    X: np.ndarray, y: np.ndarray, target: np.ndarray, test: np.ndarray
+) -> dict[tuple[str, str], np.ndarray]:
     balance = np.where(target, 0.5 / target.mean(), 0.5 / (~target).mean())
     # Daumé (2007): a shared copy of the features, and one for each domain.
     augmented = np.hstack([X, X * target[:, None], X * ~target[:, None]])
-    out = {"1-NN, target only": KNeighborsClassifier(1).fit(X[target], y[target]).predict(test)}
+    out = {
+        ("1-NN, target only", "Euclidean"): KNeighborsClassifier(1).fit(X[target], y[target]).predict(test)
+    }
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # of collinear columns and slow convergence
         lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
-        out["LDA, target only"] = lda.fit(X[target], y[target]).predict_proba(test)
-        out["LDA, pooled"] = lda.fit(X, y).predict_proba(test)
+        out["LDA, target only", "shrunk"] = lda.fit(X[target], y[target]).predict_proba(test)
+        out["LDA, pooled", "shrunk"] = lda.fit(X, y).predict_proba(test)
         for C in PENALTIES:
-            out[f"SVM, target only | {C}"] = SVC(C=C, kernel="linear").fit(X[target], y[target]).predict(test)
-            logistic = LogisticRegression(C=C, max_iter=300)
-            out[f"Weighted logistic regression | {C}"] = logistic.fit(X, y, balance).predict_proba(test)
-            out[f"Feature augmentation | {C}"] = logistic.fit(augmented, y, balance).predict_proba(
-                np.hstack([test, test, 0 * test])
+            option, logistic = f"C = {C}", LogisticRegression(C=C, max_iter=300)
+            out["SVM, target only", option] = (
+                SVC(C=C, kernel="linear").fit(X[target], y[target]).predict(test)
             )
+            out["Weighted logistic regression", option] = logistic.fit(X, y, balance).predict_proba(test)
+            logistic.fit(augmented, y, balance)
+            out["Feature augmentation", option] = logistic.predict_proba(np.hstack([test, test, 0 * test]))
     return out
 
 
@@ -90,7 +134,7 @@ def summary(runs: list[tuple[dict[str, np.ndarray], np.ndarray]]) -> dict[str, n
 
 
 def averaged(tasks: list[dict[str, np.ndarray]]) -> dict[str, tuple[str, np.ndarray]]:
-    """Each method's key and mean measures. A rival gets the penalty C of best mean test accuracy."""
+    """Each method's key and mean measures. A rival gets the options of best mean test accuracy."""
     best: dict[str, tuple[str, np.ndarray]] = {}
     for key in tasks[0]:
         name, mean = key.split(" | ")[0], np.mean([task[key] for task in tasks], axis=0)
@@ -108,9 +152,12 @@ def print_table(header: list[str], rows: list[list[str]]) -> None:
 def print_means(tasks: list[dict[str, np.ndarray]]) -> None:
     rows = [
         [
-            key.replace(" | ", ", C = "),
-            *(text.replace("nan", "") for text in (f"{a:.1f}", f"{b:.2f}", f"{c:.1f}")),
+            key.replace(" | ", ", "),
+            *(text.replace("nan", "") for text in (f"{a:.1f}", f"{b:.3f}", f"{c:.1f}")),
         ]
         for key, (a, b, c) in averaged(tasks).values()
     ]
     print_table(["Method", "Accuracy", "Log loss", "Calibration error"], rows)
+    losses = [np.mean([task[key][1] for task in tasks]) for key in tasks[0] if not key.startswith("OB")]
+    if losses:
+        print(f"\nThe lowest log loss of any rival, with any options: {np.nanmin(losses):.3f}")

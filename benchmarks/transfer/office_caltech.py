@@ -1,5 +1,7 @@
 """The default classifier on Office+Caltech, beside its rivals. No fit sees a test label."""
 
+from functools import partial
+
 import numpy as np
 from tqdm import tqdm
 
@@ -10,13 +12,19 @@ from . import office_data as data
 def main() -> None:
     parser = data.parser(__doc__)
     parser.add_argument("--features", type=int, default=20, help="principal components; 800 for no PCA")
+    parser.add_argument("--bad", action="store_true", help="try spoilt sources in place of the rivals")
     options = parser.parse_args()
     rng = np.random.default_rng(0)
+    others = (
+        partial(compare.with_bad_sources, rng=rng)
+        if options.bad
+        else partial(compare.rivals, standardize=False)
+    )
     tasks, later = [], []
     for pair in tqdm(data.PAIRS, unit="pair"):
         splits = data.splits(options.folder, pair, options.splits, options.features)
         runs = [
-            (compare.ours(split, rng) | compare.rivals(split), split.y_test)
+            (compare.ours(split) | others(split), split.y_test)
             for split in tqdm(splits, data.arrow(pair), options.splits, leave=False)
         ]
         tasks.append(compare.summary(runs))
@@ -29,7 +37,9 @@ def main() -> None:
     ]
     compare.print_table(["Accuracy", *map(data.arrow, data.PAIRS), "Mean"], rows)
     if later:
-        print(f"\nOBTL after the first six splits, on which its constants were chosen: {np.mean(later):.2f}")
+        print(
+            f"\nOBTL after the first six splits, which were in view for its constants: {np.mean(later):.2f}"
+        )
 
 
 if __name__ == "__main__":

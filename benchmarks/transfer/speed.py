@@ -9,13 +9,13 @@ import numpy as np
 from sklearn.discriminant_analysis import QuadraticDiscriminantAnalysis
 from threadpoolctl import threadpool_limits
 
-from obtl import OBTLClassifier
+from obtl import OBTLClassifier, stack_domains
 
 from . import office_data as data
 from .compare import Split, fitted
 
 
-def best_times(*calls: Callable[[], object], repeats: int = 7) -> np.ndarray:
+def best_times(*calls: Callable[[], object], repeats: int = 3) -> np.ndarray:
     """The shortest time of each call. They take turns, so that a busy spell slows all alike."""
     times = np.empty((repeats + 1, len(calls)))
     for repeat, k in np.ndindex(times.shape):
@@ -59,13 +59,33 @@ def prediction() -> None:
     )
 
 
+def growth() -> None:
+    """The time of a fit against the sources and the rows, and its memory."""
+    rng = np.random.default_rng(0)
+    few = gaussian_classes(rng, 160, 3)
+    one = few._replace(X_source=few.X_source[::8], y_source=few.y_source[::8])
+    many, most = gaussian_classes(rng, 10_000, 3), gaussian_classes(rng, 100_000, 3)
+    splits = one, few._replace(sources=np.arange(1600) % 8), many, most
+    times = best_times(*(partial(fitted, OBTLClassifier(), split) for split in splits), repeats=1)
+    print(f"fit, 8 sources against 1: {times[1] / times[0]:.1f} times as long")
+    print(f"fit, 1,000,000 rows: {times[3]:.1f} s, {times[3] / times[2]:.1f} times as long as 100,000")
+    X, y, domain = stack_domains(*most[:4])
+    tracemalloc.start()
+    OBTLClassifier().fit(X, y, domain)
+    print(
+        f"fit, 1,000,000 rows: peak memory {tracemalloc.get_traced_memory()[1] / X.nbytes:.2f} times the table"
+    )
+    tracemalloc.stop()
+
+
 def main() -> None:
     options = data.parser(__doc__, optional=True).parse_args()
     with threadpool_limits(1):
         prediction()
+        growth()
         for features, target in [(20, 0.5), (800, 10)] if options.folder else []:
             split = next(data.splits(options.folder, ("amazon", "webcam"), 1, features))
-            (seconds,) = best_times(partial(fitted, OBTLClassifier(), split), repeats=3)
+            (seconds,) = best_times(partial(fitted, OBTLClassifier(), split), repeats=1)
             print(f"fit, Office+Caltech a→w, {features} features: {seconds:.3f} s (target: under {target} s)")
 
 

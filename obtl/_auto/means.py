@@ -1,65 +1,45 @@
-"""The prior of each class mean, from a Gaussian model of all the means in both domains.
+"""The prior of each class mean, in coordinates where the classes have unit covariance.
 
-In every coordinate, a mean is an unknown constant, plus an offset of the target domain, plus an effect of the
-class. A class's two effects have correlation ρ.
+A target mean is ρ times the source's, plus an offset that all classes share, plus an effect of its own. The last
+two are Gaussian. Their variances and ρ are averaged over a grid, by the evidence.
 """
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.special import softmax
 
-from .frame import cell_means
-from .maximize import maximize
+from .._update import Side
+from .domains import Domain, means, sizes
 
-# A larger κ_s adds more of a class's own direction to its scatter, where real classes tend to vary most.
-_SOURCE_EMPHASIS = 3.0
-
-
-def _given_the_others(C: np.ndarray, means: np.ndarray, seen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The expected value and variance of each entry of a Gaussian vector, given the other entries `seen`."""
-    inverse = np.linalg.inv(C[np.ix_(seen, seen)])
-    weights = C[:, seen] @ inverse
-    variances = C.diagonal() - (weights * C[:, seen]).sum(axis=1)
-    variances[seen] = 1 / inverse.diagonal()
-    weights[seen] = np.eye(len(inverse)) - inverse * variances[seen, None]
-    return weights @ means[seen], variances
+_SLOPES = (0.5, 0.75, 1.0, 1.25)  # ρ
+_LIKENESS = 0.75  # beside a source, the prior of the own effects' variance falls as this power of it
 
 
-def mean_priors(
-    rows: np.ndarray, cells: np.ndarray, sizes: np.ndarray, d: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each cell's prior mean m and weight κ, and the posterior means of the target's classes.
+def with_mean_priors(target: Domain, source: Domain, d: int) -> list[list[Side]]:
+    """Each class's two sides. A target prior sees all other cells, so its own rows complete the posterior."""
+    n, n_s, T, S = sizes(target), sizes(source), means(target), means(source)
+    center = (S[n_s > 0] if n_s.any() else T[n > 0]).mean(axis=0)
+    T, S = (T - center) * (n > 0)[:, None], (S - center) * (n_s > 0)[:, None]
+    size = np.square([T, S]).sum() / (d * np.count_nonzero([n, n_s]))
+    between = (np.square(S).sum() / d + size + 1e-3) / max(np.count_nonzero(n_s), 1)
+    doubt = between / (1 + between * n_s)  # the variance of a source mean, given its rows
 
-    A target cell's prior is its distribution given all other cells, so that adding its own rows gives the
-    posterior of the whole model. A source cell's prior sees the other source cells only.
-    """
-    n, seen = len(sizes) // 2, sizes > 0
-    means = cell_means(rows, cells, sizes)
-    noise = seen / np.maximum(sizes, 1)
-    root = np.transpose(np.linalg.qr(means[seen].T, mode="r"))
-    size = np.square(root).sum() / (d * seen.sum()) + 1
-    has_source = seen[n:].any()
-    patterns = np.kron([[[1, 0], [0, 0]], [[0, 0], [0, 1]], [[0, 1], [1, 0]]], np.eye(n))
-    patterns = np.concatenate([patterns, np.kron([[[1, 0], [0, 0]]], np.ones((n, n)))])
-    constant = 10 * size + np.diag(noise)
+    variances = np.geomspace(0.003, 10 * (size + 1), 12)
+    axes = (_SLOPES, variances[::2]) if n_s.any() else (0, 100 * (size + 1))
+    rho, offset, own = (grid.ravel() for grid in np.meshgrid(*axes, variances))
+    D = T - rho[:, None, None] * (doubt * n_s)[:, None] * S  # by grid point, class and coordinate
+    a = own[:, None] + rho[:, None] ** 2 * doubt
+    pull = 1 / (1 + n * a)  # of the prior, against the class's own rows
+    u = 1 / (1 / offset + pull @ n)  # the offset's posterior variance, and then its mean
+    shift = u[:, None] * np.einsum("gk,gkd->gd", pull * n, D)
+    misfit = np.einsum("gk,gkd,gkd->g", pull * n, D, D) - np.square(shift).sum(axis=1) / u
+    log_det = np.log(offset / u) - np.log(pull).sum(axis=1)
+    log_prior = (-_LIKENESS if n_s.any() else 0.5) * np.log(own)  # alone, flat in the standard deviation
+    weights = softmax(log_prior - (misfit + d * log_det) / 2)
 
-    def covariance(log_t: float, log_s: float = 0, z: float = 0, log_offset: float = 0) -> np.ndarray:
-        t, s, offset = np.exp([log_t, log_s, log_offset])
-        return constant + np.einsum("k,kij->ij", [t, s, np.tanh(z) * np.sqrt(t * s), offset], patterns)
-
-    def log_posterior(*p: float) -> float:
-        L = np.linalg.cholesky(covariance(*p)[seen][:, seen])
-        misfit = np.square(solve_triangular(L, root, lower=True, check_finite=False)).sum()
-        # Where the rows cannot tell, the two effects are of one size and well correlated.
-        penalty = (p[0] - p[1]) ** 2 + (p[2] - 2) ** 2 if has_source else 0
-        return -d * np.log(L.diagonal()).sum() - misfit / 2 - penalty
-
-    variance = (-6, np.log(size) - 1, np.log(size) + 3)
-    ranges = [variance, variance, (0, 1, 3.5), variance] if has_source else [variance]
-    C = covariance(*maximize(log_posterior, ranges))
-    priors, variances = _given_the_others(C, means, seen)
-    if has_source:
-        priors[n:], variances[n:] = _given_the_others(C[n:, n:], means[n:], seen[n:])
-    kappas = 1 / (variances - noise)
-    kappas[n:] *= _SOURCE_EMPHASIS
-    expected = priors + (means - priors) * (sizes / (sizes + kappas))[:, None]
-    return priors, kappas, expected[:n]
+    step = np.einsum("gk,gkd->kd", weights[:, None] * pull, shift[:, None] - D)  # to the posterior means
+    kappas = 1 / (weights @ (a * pull + pull**2 * u[:, None])) - n
+    priors = center + T + step * (1 + n / kappas)[:, None]
+    return [
+        [Side(t, mean, kappa), Side(s, center, 1 / between)]
+        for t, s, mean, kappa in zip(target, source, priors, kappas, strict=True)
+    ]

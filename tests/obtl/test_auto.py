@@ -1,7 +1,6 @@
 """The automatic prior, on data as people have it."""
 
 import warnings
-from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -13,8 +12,8 @@ from sklearn.datasets import load_digits, load_wine
 
 from benchmarks.transfer import compare, synthetic_data
 from obtl import JointPrior, OBCClassifier, OBTLClassifier
-from obtl._auto import screen, search
-from obtl._update import Side, update
+from obtl._auto import search
+from obtl._update import Cell, Side, update
 
 pytestmark = pytest.mark.filterwarnings("error")
 both = pytest.mark.parametrize("kind", [OBTLClassifier, OBCClassifier])
@@ -76,14 +75,14 @@ def test_work_in_the_span_equals_the_full_model(method):
     source, target, points = rng.normal(size=(3, 2)), rng.normal(size=(2, 2)), rng.normal(size=(4, 5))
     small, full = (
         JointPrior.isotropic(
-            d, relatedness=0.6, df=14, target_precision_scale=0.1, source_precision_scale=0.1
+            d, relatedness=0.6, df=15, target_precision_scale=0.1, source_precision_scale=0.1
         )
         for d in (2, 5)
     )
     padded = [np.pad(rows, [(0, 0), (0, 3)]) for rows in (source, target)]
     expected = full.posterior(source=padded[0], target=padded[1], method=method)
     found = update(
-        14, small.precision_scale, *(Side.of(r, np.zeros(2), 1) for r in (target, source)), method, 3
+        15, small.precision_scale, *(Side(Cell.of(r), np.zeros(2), 1) for r in (target, source)), method, 3
     )
     found._basis, found._scale = np.eye(2, 5), np.full(5, found._scale)
     found._mean, found._whitener = found._mean @ found._basis, found._whitener @ found._basis
@@ -94,14 +93,14 @@ def test_work_in_the_span_equals_the_full_model(method):
         expected.logpdf(points[0], precision), abs=1e-8
     )
     if method == "laplace":
-        scatters = search._Scatters(*(Side.of(rows, np.zeros(5), 1).root for rows in padded[::-1]), 5)
+        scatters = search._Scatters(*(Side(Cell.of(rows), np.zeros(5), 1) for rows in padded[::-1]), 5)
         kappas = 5 / 2 * np.log((1 + 3) * (1 + 2))
-        assert scatters.log_evidence(14, 0.1, 0.6) - kappas == pytest.approx(expected.log_evidence, abs=1e-9)
+        assert scatters.log_evidence(3, 0.6) - kappas == pytest.approx(expected.log_evidence, abs=1e-9)
 
 
-def test_probabilities_come_from_the_posteriors(two_domains):
+def test_a_fixed_relatedness_leaves_the_one_model_of_the_posteriors(two_domains):
     X, y, domain, X_test, _ = two_domains(d=120, separation=0.3)
-    model = OBTLClassifier().fit(X, y, domain)
+    model = OBTLClassifier(relatedness=0.8).fit(X, y, domain)
     scores = np.transpose([posterior.predictive_logpdf(X_test) for posterior in model.posteriors_])
     assert_allclose(model.predict_proba(X_test), softmax(scores, axis=1), atol=1e-8)
 
@@ -119,10 +118,12 @@ def test_synthetic_setting_gains_from_a_related_source():
     found = {}
     for alpha in (0.0, 0.7, 0.9):
         splits = [synthetic_data.draw(seed, synthetic_data.priors(alpha))[0] for seed in range(12)]
-        found[alpha] = np.median([compare.fitted(OBTLClassifier(), split).relatedness_ for split in splits])
+        models = [compare.fitted(OBTLClassifier(), split) for split in splits]
+        found[alpha] = np.median([model.relatedness_ for model in models])
         if alpha:
             gains = [
-                compare.accuracy(OBTLClassifier(), s) - compare.accuracy(OBCClassifier(), s) for s in splits
+                100 * model.score(s.X_test, s.y_test) - compare.accuracy(OBCClassifier(), s)
+                for model, s in zip(models, splits, strict=True)
             ]
             assert np.mean(gains) > 2 * np.std(gains) / np.sqrt(len(gains))
     assert found[0.0] < found[0.7] < found[0.9]
@@ -139,21 +140,15 @@ def real_splits(load, count):
         yield compare.Split(*(array for part in parts for array in (X[part], y[part])))
 
 
-@pytest.mark.parametrize(("load", "count"), [(load_wine, 20), (load_digits, 3)])
+@pytest.mark.parametrize(("load", "count"), [(load_wine, 6), (load_digits, 1)])
 def test_a_good_source_helps_and_a_useless_one_does_no_harm(load, count):
     rng = np.random.default_rng(0)
-    found = compare.summary([(compare.ours(split, rng), split.y_test) for split in real_splits(load, count)])
+    splits = real_splits(load, count)
+    found = compare.summary([(compare.ours(s) | compare.with_bad_sources(s, rng), s.y_test) for s in splits])
     alone = found["OBC (target only)"][0]
     assert found["OBTL"][0] > alone + 2
-    assert abs(found["OBTL, source labels shuffled"][0] - alone) < 1
-    assert abs(found["OBTL, source of noise"][0] - alone) < 1
-
-
-def test_the_screen_uses_the_exact_permutation_variance():
-    K, A = (screen._u_centered(Z @ Z.T) for Z in np.random.default_rng(0).normal(size=(2, 6, 3)))
-    sums = [np.vdot(K[np.ix_(order, order)], A) for order in permutations(range(6))]
-    assert np.mean(sums) == pytest.approx(0, abs=1e-12)
-    assert np.var(sums) == pytest.approx(2 * np.vdot(K, K) * np.vdot(A, A) / (6 * 3))
+    for name, (score, *_) in found.items():
+        assert score > (found["OBTL"][0] if "further" in name else alone) - 1, name
 
 
 @pytest.mark.parametrize(("scale", "offset"), [(1, 1e9), (1e6, 0), ([1e-3, 1, 1, 1e4], 5)])

@@ -53,11 +53,13 @@ def test_no_sample_domain_warns_and_gives_the_target_only_classifier(two_domains
     assert model.relatedness_ == 0
 
 
-def test_domain_numbers_of_one_sign_are_pooled(two_domains):
+def test_targets_are_pooled_and_so_are_sources_under_a_given_prior(two_domains):
     X, y, domain, X_test, _ = two_domains()
-    numbers = np.where(domain > 0, np.arange(len(y)) % 3, -1.0 - np.arange(len(y)) % 2)
-    first, second = (OBTLClassifier().fit(X, y, marks).predict_proba(X_test) for marks in (domain, numbers))
-    assert_array_equal(first, second)
+    for model, sources in [(OBTLClassifier(), 1), (OBTLClassifier(isotropic()), np.arange(len(y)) % 2)]:
+        numbers = np.where(domain > 0, sources, -1.0 - np.arange(len(y)) % 2)
+        first, second = (model.fit(X, y, marks).predict_proba(X_test) for marks in (domain, numbers))
+        assert_allclose(first, second, atol=1e-10)
+    assert model.source_weights_ == {0: 1, 1: 1}
 
 
 def test_score_counts_target_rows_only(two_domains):

@@ -140,7 +140,7 @@ def test_laplace_is_near_exact():
 
 def test_exact_does_not_fall_back_in_silence():
     prior = JointPrior.isotropic(30, relatedness=0.9, df=100, target_precision_scale=0.01)
-    with hm.limits(work=1e6), pytest.raises((hm.AccuracyWarning, hm.ConvergenceError)):
+    with hm.limits(work=1e3), pytest.raises((hm.AccuracyWarning, hm.ConvergenceError)):
         prior.posterior(**some_rows(30, 40, 5), method="exact")
 
 

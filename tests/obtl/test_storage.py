@@ -76,14 +76,14 @@ def test_format_1_still_opens():
 
     # What is written today has the same fields; a change to them needs a new format number.
     model = OBTLClassifier().fit([[0], [1], [2], [4]], list("aabb"), [-1] * 4)
-    assert model.__getstate__().keys() == state.keys()
+    assert model.__getstate__().keys() == state.keys() | {"_mixture", "source_weights_"}
     assert model.posteriors_[0].__getstate__().keys() == posterior.keys() | {"_mean"}
     assert JointPrior.isotropic(1, relatedness=0, df=4).__getstate__().keys() == prior.keys()
 
 
 def test_a_later_format_is_refused():
-    with pytest.raises(ValueError, match="format 2.*upgrade"):
-        restored(OBTLClassifier, OBTLClassifier().__getstate__() | {"format": 2})
+    with pytest.raises(ValueError, match="format 3.*upgrade"):
+        restored(OBTLClassifier, OBTLClassifier().__getstate__() | {"format": 3})
 
 
 def test_pickles_of_the_first_release_give_the_numbers_stored_with_them():
