@@ -14,7 +14,7 @@ Model = list[Posterior] | Shared
 class Mixture(TypedDict):
     models: list[Model]
     weights: np.ndarray
-    warp: np.ndarray | None  # each column's median and gain, if there are shared models
+    warp: np.ndarray | None  # each column's center and gain, if there are shared models
 
 
 def single(posteriors: list[Posterior]) -> Mixture:

@@ -65,10 +65,13 @@ def _domain(X: np.ndarray, rows: Rows, warp: np.ndarray | None = None) -> Domain
     return [Cell.of(part if warp is None else warped(part, warp)) for part in parts]
 
 
-def _warp(X: np.ndarray, rows: Rows) -> np.ndarray:
-    sample = X[np.concatenate(rows)[:: 1 + sum(map(len, rows)) // _SAMPLE]].astype(np.float64)
-    center = np.median(sample, axis=0)
-    return np.array([center, inverse(np.abs(sample - center).mean(axis=0)).clip(1e-300)])
+def _warp(X: np.ndarray, *groups: Rows) -> np.ndarray:
+    """About the first group's median, and gentle enough for each group."""
+    rows = (np.concatenate(group) for group in groups)
+    samples = [X[one[:: 1 + len(one) // _SAMPLE]].astype(np.float64) for one in rows]
+    center = np.median(samples[0], axis=0)
+    deviation = np.max([np.abs(sample - center).mean(axis=0) for sample in samples], axis=0)
+    return np.array([center, inverse(deviation).clip(1e-300)])
 
 
 def _probes(X: np.ndarray, rows: np.ndarray, warp: np.ndarray) -> np.ndarray:
@@ -113,7 +116,7 @@ def auto_fit(X: np.ndarray, rows: list[Rows], relatedness: float | None, method:
     if relatedness is not None:
         return Fit(single(papers[0]), papers[0], relatedness, weights * prior[_RELATED], shares)
 
-    warp = _warp(X, sum(rows, []))
+    warp = _warp(X, sum(rows, []), rows[0])
     bent, *bent_sources = (_domain(X, one, warp) for one in rows)
     bent_roles, _ = _roles(bent, bent_sources, weights[counted], match=False)
 

@@ -61,7 +61,7 @@ def in_target_units(source: Domain, target: Domain, match: bool) -> tuple[Domain
     both = (s_t > 0) & (s_s > 0)
     ratio = np.log(np.where(both, s_t, 1)) - np.log(np.where(both, s_s, 1))
     doubt = _DOUBT * (1 / max(ours.n - 1, 1) + 1 / max(theirs.n - 1, 1)) + 0.1
-    gain = np.exp(ratio * (1 - doubt / np.maximum(ratio**2, doubt)))
+    gain = np.exp(ratio * (1 - (doubt / np.maximum(ratio**2, doubt)) ** 3))
     unit = np.maximum(s_t, s_s * gain)
     v_t, v_s = (
         sum(np.square(cell.root * (both * g * inverse(unit))).sum() for cell in one) / max(freedom(one), 1)

@@ -140,7 +140,7 @@ def real_splits(load, count):
         yield compare.Split(*(array for part in parts for array in (X[part], y[part])))
 
 
-@pytest.mark.parametrize(("load", "count"), [(load_wine, 6), (load_digits, 1)])
+@pytest.mark.parametrize(("load", "count"), [(load_wine, 6), (load_digits, 3)])
 def test_a_good_source_helps_and_a_useless_one_does_no_harm(load, count):
     rng = np.random.default_rng(0)
     splits = real_splits(load, count)
