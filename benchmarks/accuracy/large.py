@@ -172,10 +172,13 @@ class Outcome(NamedTuple):
     seconds: float = math.nan
 
 
-def outcome(seed: int, index: int, few: bool = False, most: int = 100) -> Outcome:
+def outcome(seed: int, index: int, least: int, most: int) -> Outcome:
+    few = most <= 12
     rng, region = np.random.default_rng([seed, index]), list(REGIONS)[index % len(REGIONS)]
     while True:
-        draw = Draw(rng, int(rng.integers(1, 13) if few else 12 * ((most + 1) / 12) ** rng.random()))
+        draw = Draw(
+            rng, int(rng.integers(least, most + 1) if few else least * ((most + 1) / least) ** rng.random())
+        )
         name = "the recurrence" if few else list(REFERENCES)[rng.choice(len(REFERENCES), p=_SHARES)]
         reference, method = (as_drawn, "pfaffian") if few else REFERENCES[name]
         if found := reference(REGIONS[region](draw), draw):
@@ -227,7 +230,7 @@ def main() -> int:
     parser.add_argument("--few", action="store_true")
     options, found = parser.parse_args(), []
     for index in tqdm(range(options.first, options.first + options.cases), disable=None):
-        found.append(each := outcome(options.seed, index, options.few))
+        found.append(each := outcome(options.seed, index, *((1, 12) if options.few else (12, 100))))
         if each.verdict != "met":
             tqdm.write(f"{index}: {each}")
     _table("Region", found)

@@ -76,7 +76,7 @@ def measure(cell: Cell, peer: Callable[..., float]) -> Times:
     return Times(theirs, batch / BATCH, single)
 
 
-def _strips(cell: Cell) -> float:
+def strips(cell: Cell) -> float:
     """The horizontal strips that Jack recursion visits, which foretell a peer's time."""
     series, total = np.eye(1, cell.degree + 1)[0], 0.0
     for j in range(1, cell.n):
@@ -90,13 +90,13 @@ def _strips(cell: Cell) -> float:
 def compare(cells: list[Cell], peer: Callable[..., float], patience: float) -> dict[Cell, Times]:
     """Cheap cells first, leaving out those that the peer would take too long over."""
     found, pace = {}, 0.0
-    for cell in sorted(cells, key=_strips):
-        if pace * _strips(cell) <= patience:
+    for cell in sorted(cells, key=strips):
+        if pace * strips(cell) <= patience:
             try:
                 found[cell] = measure(cell, peer)
             except NotImplementedError:
                 continue
-            pace = found[cell].peer / _strips(cell)
+            pace = found[cell].peer / strips(cell)
     return {cell: found[cell] for cell in cells if cell in found}
 
 

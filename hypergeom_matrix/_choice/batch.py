@@ -67,6 +67,8 @@ def _run(task: Task, offers: list[_Offer], most_work: float) -> None:
             task.put(left, part)
         if following == math.inf or rows.are_solved(task.out) or following > max(_ALONE, 30 * offers[0].cost):
             return
+        if following > method.least_work > 0:  # it is likely to do better with the rows one by one
+            return
         left = np.flatnonzero(task.status <= 0)
         part = task.take(left)
 

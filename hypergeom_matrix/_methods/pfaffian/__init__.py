@@ -12,7 +12,7 @@ from . import batch, single
 
 class Pfaffian(Method):
     name = option = "pfaffian"
-    gives_gradient = True
+    gives_gradient = takes_complex = True
     is_linear = False
     least_work = single.PYTHON_WORK
 

@@ -15,10 +15,11 @@ from ..._numbers.arithmetic import UNIT, Compiled, compiled
 from ..._numbers.exact import context, to_float
 from ..._numbers.limits import SLICE, current, is_interrupted
 from .. import rows
-from ..task import Task
+from ..task import Task, ends_series
 from . import batch_kernel, inputs, kernel
 from .leg import MOST_DRIFT, SUMS, Leg, Point, steps_a_row
 from .route import choose_side, elementary, route
+from .single import PYTHON_WORK
 
 COPIES = len(inputs.SCALES)
 _SAFETY = 10  # on the largest distance, which can be small by chance
@@ -30,18 +31,23 @@ _NUDGE = Fraction(1, 2**90)
 
 
 def cost(task: Task, rival: float) -> float:
+    """From the parameters alone. Complex rows are left to be planned one by one, and this is their cost then."""
     if rival < _WORTH_A_LOOK:
         return math.inf
     (c,), n, groups = task.lower, sum(task.counts), len(task.counts)
     anchors = [s for a in task.upper for s in (a, c - a)]
-    is_pole = (2 * c) % 1 == 0 and 2 * c < n
+    is_pole = (2 * c.real) % 1 == 0 and 2 * c.real < n
     if is_pole or not all(abs(s) <= _LARGEST for s in (c, *anchors)) or (task.extent is None and groups < 8):
         return math.inf
-    if not anchors:
-        return COPIES * compiled(2).cost * (12 * n + 300) * steps_a_row(groups, n)
-    ending, least = [-s for s in anchors if s <= 0 and s % 1 == 0], min(anchors)
-    count = 2 * min(ending) if ending else 2 * abs(least) + (n + 50 if least % 1 == 0 else 3 * n + 250)
-    return COPIES * (count + n / 4) * steps_a_row(groups, n)
+    if ending := [-s.real for s in anchors if ends_series(s)]:
+        count = 2 * min(ending) + n / 4
+    elif anchors:
+        least = min(s.real for s in anchors)
+        count = 2 * abs(least) + (n + 50 if least % 1 == 0 else 3 * n + 250)
+    else:
+        count = (12 * n + 300) * compiled(2).cost / 2
+    work = COPIES * count * steps_a_row(groups, n)
+    return work if task.x.dtype == float else PYTHON_WORK + work * compiled(2).cost / 2
 
 
 class _Way(NamedTuple):
@@ -83,6 +89,8 @@ def _reciprocals() -> np.ndarray:
 
 
 def solve(task: Task) -> None:
+    if task.x.dtype != float:
+        return
     n, size = sum(task.counts), np.abs(task.x).max(axis=1)
     is_open = (size < 1e15) & (len(task.upper) < 2 or task.x.max(axis=1) < 1)
     # The nodes of 0F1 and the steady row of 1F1 depend on the argument. Those within a factor of 2 share them.
