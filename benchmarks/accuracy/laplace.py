@@ -7,10 +7,13 @@ From n = 20 on, a spectrum has ten distinct values. A case whose exact value nee
 
 import warnings
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 import hypergeom_matrix as hm
+
+from .large import REGIONS, Draw
 
 SIZES, SCALES = (2, 5, 10, 20, 50, 100), (1, 10, 100)
 KINDS = {"0F1": 0, "1F1": 1, "2F1": 2, "2F1, a and b above c": 2}
@@ -26,34 +29,54 @@ def cases(kind: str, n: int, scale: int) -> Iterator[tuple[np.ndarray, float, hm
         yield upper, c, hm.Spectrum(x, [n // groups] * groups)
 
 
-def errors(kind: str, n: int, scale: int) -> Iterator[tuple[float, float]]:
-    """For each case within reach, the error of the logarithm, and what Result.error says of it."""
-    for upper, c, x in cases(kind, n, scale):
+def hard_cases(count: int = 1100) -> Iterator[tuple[Any, float, hm.Spectrum]]:
+    """From the real regions of the sweep, with up to five distinct eigenvalues."""
+    regions = [draw for name, draw in REGIONS.items() if name not in ("complex", "c below (n − 1)/2")]
+    for index in range(count):
+        rng = np.random.default_rng([1, index])
+        n = int(rng.choice(SIZES))
+        (upper, c, x), groups = regions[index % len(regions)](Draw(rng, n)), min(n, rng.choice([1, 2, 5]))
+        yield (
+            upper,
+            c,
+            hm.Spectrum(x[:groups], 1 + rng.multinomial(n - groups, rng.dirichlet(np.ones(groups)))),
+        )
+
+
+def errors(drawn: Iterator[tuple[Any, float, hm.Spectrum]]) -> np.ndarray:
+    """Where both values are found: the error of the logarithm, and what Result.error says of it."""
+    found = []
+    for upper, c, x in drawn:
         with hm.limits(work=WORK), warnings.catch_warnings():
             warnings.simplefilter("ignore", hm.AccuracyWarning)
-            exact = hm.evaluate(upper, [c], x, rtol=1e-8, on_error="nan")
-        if exact.converged:
-            rough = hm.evaluate(upper, [c], x, method="laplace")
-            yield abs(rough.log_abs - exact.log_abs), np.log1p(rough.error)
+            rough = hm.evaluate(upper, [c], x, method="laplace", on_error="nan")
+            if (
+                np.isfinite(rough.log_abs)
+                and (exact := hm.evaluate(upper, [c], x, rtol=1e-9, on_error="nan")).converged
+            ):
+                error = abs(rough.log_abs - exact.log_abs)
+                found.append(
+                    (error if exact.sign > 0 else np.logaddexp(0, error), np.log1p(rough.error) + exact.error)
+                )
+    return np.reshape(found, (-1, 2)).T
 
 
 def main() -> None:
-    ratios: dict[int, list[float]] = {n: [] for n in SIZES}
+    ratios: list[float] = []
     print("| Function | n | c ≈ n | c ≈ 10 n | c ≈ 100 n |\n| --- |" + " ---: |" * 4)
     for kind in KINDS:
         for n in SIZES:
             cells = []
             for scale in SCALES:
-                found, said = np.reshape(list(errors(kind, n, scale)), (-1, 2)).T
-                ratios[n].extend(found / said)
+                found, said = errors(cases(kind, n, scale))
+                ratios.extend(found / said)
                 cell = f"{np.median(found):.1g} ({found.max():.1g})" if len(found) else ""
                 cells.append(cell if len(found) == CASES else f"{cell} [{len(found)}]".strip())
             print(f"| {kind} | {n} | {' | '.join(cells)} |", flush=True)
     print(f"\nThe median and (largest) error of log F in {CASES} random cases, or in [those within reach].")
-    for n, each in ratios.items():
-        print(
-            f"n = {n}: the error over log(1 + Result.error) has median {np.median(each):.2g}, largest {max(each):.2g}"
-        )
+    for name, each in ("of these", ratios), ("hard", np.divide(*errors(hard_cases()))):
+        print(f"In {len(each)} {name} cases, the error over log(1 + Result.error):", end=" ")
+        print(f"median {np.median(each):.2g}, largest {max(each):.2g}.")
 
 
 if __name__ == "__main__":

@@ -52,7 +52,8 @@ def evaluate(given: Series, options: Options) -> tuple[Estimate, str]:
 
 def _is_useful(estimate: Estimate) -> bool:
     """Whether the value is known to a factor of 2, or its logarithm to a half, by an estimate that errs high."""
-    return bool(math.log1p(estimate.tail) <= max(math.log(2), abs(context().log(estimate.value)) / 2))
+    ctx = context()
+    return bool(ctx.log1p(estimate.tail) <= max(math.log(2), abs(ctx.log(estimate.value)) / 2))
 
 
 def _best_within_limits(series: Series, options: Options) -> tuple[Estimate | None, str]:

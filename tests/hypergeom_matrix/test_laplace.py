@@ -107,3 +107,17 @@ def test_symmetry_and_the_transformations_of_euler_pfaff_and_kummer():
 def test_refuses_where_the_function_oscillates(upper, c, x):
     with pytest.raises((ValueError, hm.ConvergenceError), match="Laplace"):
         laplace(upper, c, x)
+
+
+@pytest.mark.parametrize(
+    ("upper", "c", "x"),
+    [
+        ([], 6.0, [-6.174, -1.687]),  # near a turning point
+        ([], 2.12, hm.Spectrum([3.5, 7.25], [4, 1])),  # near the pole
+        ([9.0], 16.0, hm.Spectrum([91.0], [20])),
+        ([47.71], 51.33, hm.Spectrum([-63.2], [100])),  # off by more than a double holds
+    ],
+)
+def test_the_error_is_not_underestimated(upper, c, x):
+    rough, exact = (hm.evaluate(upper, [c], x, method=method) for method in ("laplace", "auto"))
+    assert abs(rough.log_abs - exact.log_abs) <= np.log1p(rough.error)

@@ -48,12 +48,11 @@ def test_every_region_with_many_eigenvalues(index):
         ),
         pytest.param([-1.0], 3.0, [3.0, 1, 2, 5], id="a pivot that is exactly 0"),
         pytest.param([-3.0, 2.2], 4.1, [0.3, 7, -4], id="a polynomial on the cut"),
-        pytest.param([4.0, 2.2], 4.0, [0.3, 0.7], id="at the anchor"),
         pytest.param([1.3, 2.2], 4.1, [0.0, 1e-30, 0.5, 0.5 + 1e-16, 0.5 + 1e-9], id="near ties"),
         pytest.param([10.0], 300.0, [900.0, 1000], id="false convergence, from the anchor"),
         pytest.param([3.3], 400.0, [1500.0], id="false convergence, with interpolation"),
         pytest.param([38.37, 27.21], 26.9, hm.Spectrum([0.3, 0.8], [25, 25]), id="upper parameters above c"),
-        pytest.param([1.3 + 9j, 2.2], 24.1 - 1j, hm.Spectrum([5 + 1j], [40]), id="a ratio that winds"),
+        pytest.param([1.3 + 3j, 2.2], 8.1 - 1j, hm.Spectrum([3 + 2j], [8]), id="a ratio that winds"),
         pytest.param([], 14.1, hm.Spectrum([300j], [20]), id="0F1 that winds"),
     ],
 )

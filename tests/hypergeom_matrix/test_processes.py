@@ -145,6 +145,7 @@ def test_without_the_compiler():
         "hm.hyp1f1(9.3, 30, x[0], degree=size, method='recurrence')",
         "hm.hyp1f1(9.3, 30, hm.Spectrum(x), degree=size, method='recurrence', workers=2)",
         "hm.hyp1f1(9.3, 30, x[0, :6], degree=min(size, 150), method='jack')",
+        "hm.hyp2f1(3.3, 4.1, 600.2, np.linspace(0.1, 1 - 1 / size**0.6, min(size, 1000)), method='pfaffian')",
     ],
 )
 def test_ctrl_c_stops_a_call_that_would_take_many_minutes(call):

@@ -49,9 +49,8 @@ class Laplace(Method):
             ctx.exp(logarithm),
             estimates.gradient(*problem)[0].tolist() if request.gradient else [],
         )
-        return Sum(
-            value, 0, value * float(estimates.error(*problem)[0]), gradient=[value * s for s in slopes]
-        )
+        error = ctx.expm1(float(estimates.log_error(*problem)[0]))
+        return Sum(value, 0, value * error, gradient=[value * s for s in slopes])
 
     def batch_cost(self, task: Task, rival: float) -> float:
         return len(task.counts) if all(map(math.isfinite, task.upper + task.lower)) else math.inf
@@ -63,4 +62,5 @@ class Laplace(Method):
             logarithms[task.x.max(axis=1) >= 1] = math.nan
         if task.has_gradient:
             task.gradient[:] = estimates.gradient(*problem)
-        task.write(logarithms, estimates.error(*problem) if task.wants_error else 0, is_exact=False)
+        error = np.expm1(estimates.log_error(*problem)) if task.wants_error else 0
+        task.write(logarithms, error, is_exact=False)

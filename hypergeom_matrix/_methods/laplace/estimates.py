@@ -5,11 +5,12 @@ import numpy as np
 from .formula import constants, log_value
 
 
-def error(upper: tuple[float, ...], c: float, x: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """The order of the relative error.
+def log_error(upper: tuple[float, ...], c: float, x: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """The order of the error in the logarithm.
 
     The logarithm is a sum of one-body terms, of the order of the parameters, and of pair terms, of order 1.
-    What it leaves out is smaller than the pair terms by about n over a parameter.
+    What it leaves out is smaller than the pair terms by about n over a parameter. It grows towards a
+    turning point, and towards the pole at c = (n − 1)/2.
     """
     if 0 in upper or c in upper:
         return np.full(len(x), 1e-15)
@@ -22,9 +23,10 @@ def error(upper: tuple[float, ...], c: float, x: np.ndarray, counts: np.ndarray)
             line > 0, 4 * p.K * x * x / (line + root) ** 2, (line - root) ** 2 / (4 * p.K * x * x)
         )
         each = np.minimum(np.abs(square), 1.0)
+        each *= 1 + 12 * each * (p.turning_side * x > 0)
         pairs = (np.sqrt(each) @ counts) ** 2 + each @ counts
         small = min(max(abs(v), 0.5) for v in (c, *upper, *(c - a for a in upper)))
-        return np.maximum(np.expm1(np.minimum(pairs * (n + 1) / (8 * small), 700)), 1e-15)
+        return np.maximum(pairs * (n + 1) / (8 * small) * (1 + min(n / (2 * c), 2) ** 2), 1e-15)
 
 
 def gradient(upper: tuple[float, ...], c: float, x: np.ndarray, counts: np.ndarray) -> np.ndarray:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._numbers.arithmetic import UNIT, Compiled, compiled
+from ..._numbers.cache import cached
 from ..._numbers.exact import context, to_float
 from ..._numbers.limits import SLICE, current, is_interrupted
 from .. import rows
@@ -70,9 +71,9 @@ def _way(upper: tuple[float, ...], c: float, n: int, digits: float, reach: float
     return _Way(list(map(Leg.watching, legs, steady)), steady, weights, elementary(point, side))
 
 
-@functools.lru_cache(64)
-def _jacobi(leg: Leg, n: int, count: int) -> tuple[Any, Any]:
-    return inputs.jacobi_matrix(leg, n, count, compiled(2), Fraction(1))
+@cached
+def _jacobi(leg: Leg, n: int, count: int) -> np.ndarray:
+    return np.stack(inputs.jacobi_matrix(leg, n, count, compiled(2), Fraction(1)))
 
 
 @functools.lru_cache(64)
