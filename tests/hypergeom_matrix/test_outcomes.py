@@ -112,9 +112,9 @@ def test_laplace_is_not_offered_where_its_error_could_be_most_of_the_logarithm()
 
 
 def test_fewer_digits_are_offered_before_laplace():
-    x = np.linspace(0.005, 0.02, 30)
+    x = np.linspace(0.00375, 0.015, 40)
     exact = hm.hyp1f1(20.3, 40, x)
-    with hm.limits(work=1e6), pytest.warns(hm.AccuracyWarning, match="jack"):
+    with hm.limits(work=2e6), pytest.warns(hm.AccuracyWarning, match="jack"):
         result = hm.evaluate([20.3], [40], 12 * x)
     assert not result.converged
     assert abs(result.value / hm.hyp1f1(20.3, 40, 12 * x) - 1) <= result.error < 1e-2

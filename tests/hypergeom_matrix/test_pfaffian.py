@@ -9,8 +9,15 @@ import hypergeom_matrix as hm
 from benchmarks.accuracy import duals, large
 from hypergeom_matrix._choice.methods import selected
 from hypergeom_matrix._methods.face import Kind
+from hypergeom_matrix._numbers import multiword
 
 X = np.linspace(0.02, 0.9, 50)
+
+
+@pytest.fixture(autouse=True)
+def one_length_of_long_numbers(monkeypatch):
+    """Each length has kernels of its own to compile."""
+    monkeypatch.setattr(multiword, "_LIMBS", (7,))
 
 
 def assert_agrees_with_recurrence(upper, c, x):
