@@ -7,6 +7,7 @@ from .._methods.face import Kind, Request
 from .._numbers.arithmetic import compiled
 from .._numbers.exact import Long, context, to_float
 from .._numbers.limits import Budget
+from .._series.forms import closed_form
 from .._series.series import Series
 from .attempt import Attempt, Estimate
 from .methods import METHODS
@@ -55,7 +56,7 @@ def solve(
 ) -> tuple[Estimate | None, str]:
     """The best estimate within the budget, and, if it is short of `digits`, what stood in the way."""
     series.check_poles()
-    if series.height > _most_rows(budget):
+    if series.height > _most_rows(budget) and not (method == "auto" and closed_form(series)):
         return (
             None,
             f"{series.n} eigenvalues would need {_BYTES_A_ROW * series.height:.2g} bytes, above the memory limit",

@@ -71,3 +71,8 @@ def test_the_cache_of_tables_is_bounded_in_bytes():
     for key in [0, 1, 2, 0, 3, 0, 1]:
         table(key)
     assert built == [0, 1, 2, 3, 1]
+
+
+def test_a_closed_form_takes_any_multiplicity():
+    x = hm.Spectrum([0.5, -1], [10**9, 10**9 + 3])
+    assert hm.hyppfq([2], [], x) == pytest.approx(2.0**-6, rel=1e-12)
