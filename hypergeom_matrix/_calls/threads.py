@@ -22,14 +22,18 @@ def slices(count: int, workers: int, longest: int, shortest: int = 64) -> list[s
     return [slice(start, start + length) for start in range(0, count, length)]
 
 
+@quiet
+def _quietly(function: Callable[[Piece], T], piece: Piece) -> T:
+    return function(piece)
+
+
 def spread(function: Callable[[Piece], T], pieces: Sequence[Piece], workers: int) -> list[T]:
     """`function` of each piece, in order. An exception, or Ctrl-C, stops the rest.
 
     These are plain threads, since an executor takes no work once the main thread has ended.
     """
-    function = quiet(function)
     if workers == 1 or len(pieces) < 2:
-        return [function(piece) for piece in pieces]
+        return [_quietly(function, piece) for piece in pieces]
     stop, context, queue = threading.Event(), contextvars.copy_context(), enumerate(pieces)
     context.run(interrupted.set, stop)
     found: dict[int, T] = {}
@@ -39,7 +43,7 @@ def spread(function: Callable[[Piece], T], pieces: Sequence[Piece], workers: int
         try:
             for i, piece in queue:
                 if not stop.is_set():
-                    found[i] = context.copy().run(function, piece)
+                    found[i] = context.copy().run(_quietly, function, piece)
         except BaseException as error:
             failures.append(error)
             stop.set()
