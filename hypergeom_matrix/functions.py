@@ -6,10 +6,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ._calls import conditioning, report, shortcut, tabulation, terms
 from ._calls import parameter_gradient as by_parameter
+from ._calls import report, shortcut, tabulation, terms
 from ._calls.annotations import Argument, MethodName, OnError, Parameter, Parameters, Real, Values
 from ._calls.call import Call, Options, natural, parameter_list, partition
+from ._calls.matrices import conditioning
 from ._calls.table import EVERYTHING
 from ._methods import rows
 from .result import Result

@@ -8,7 +8,7 @@ import numpy as np
 from .._numbers.arrays import as_inexact, as_numbers
 from ..spectrum import Spectrum
 from . import annotations
-from .eigen import Decomposition, decompose
+from .matrices.eigen import Decomposition, decompose
 
 
 @dataclass

@@ -22,8 +22,8 @@ from .._series.series import Series
 from ..result import ConvergenceError
 from . import element, tabulation
 from .call import Call
-from .eigen import EPS
-from .quantity import Quantity, corrected
+from .matrices.eigen import EPS
+from .matrices.quantity import Quantity, corrected
 from .table import Table
 
 _COLUMNS = rows.VALUE, rows.LOG_ABS, rows.SIGN, rows.ERROR

@@ -11,9 +11,10 @@ from .._methods.face import Kind
 from .._numbers.limits import WAY_OUT, Budget
 from .._series.series import Series
 from ..result import ConvergenceError
-from . import bounds, report
+from . import report
 from .call import Call
-from .quantity import Quantity, corrected
+from .matrices import bounds
+from .matrices.quantity import Quantity, corrected
 
 _DIGITS = 12
 

@@ -8,10 +8,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._calls import bounds
 from .._calls.annotations import Argument, Real, Values
 from .._calls.call import Call, Options, partition
-from .._calls.quantity import Quantity, corrected
+from .._calls.matrices import bounds
+from .._calls.matrices.quantity import Quantity, corrected
 from .._calls.report import warn
 from .._methods.jack import polynomial
 from .._series.series import Series, exact_series

@@ -10,7 +10,7 @@ from scipy.stats import ortho_group, unitary_group
 
 import hypergeom_matrix as hm
 from benchmarks.accuracy import matrices
-from hypergeom_matrix._calls import sensitivity
+from hypergeom_matrix._calls.matrices import sensitivity
 
 
 def rotated(matrix, group=ortho_group):

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numbers.limits import quiet
-from .._series.series import Series
-from ..result import AccuracyWarning, ConvergenceError
-from . import report, sensitivity, threads
-from .call import Call
+from ..._numbers.limits import quiet
+from ..._series.series import Series
+from ...result import AccuracyWarning, ConvergenceError
+from .. import report, threads
+from ..call import Call
+from . import sensitivity
 from .sensitivity import REASON
 
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numbers.arrays import as_inexact
-from .call import Call
+from ..._numbers.arrays import as_inexact
+from ..call import Call
 
 _CLEAR = 0.01  # of a pole
 

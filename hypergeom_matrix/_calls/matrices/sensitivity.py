@@ -12,12 +12,13 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from .._numbers.arrays import as_inexact
-from .._numbers.exact import modulus
-from .._series.series import Series
-from ..result import ConvergenceError
-from . import eigen, residual, threads
-from .call import Call
+from ..._numbers.arrays import as_inexact
+from ..._numbers.exact import modulus
+from ..._series.series import Series
+from ...result import ConvergenceError
+from .. import threads
+from ..call import Call
+from . import eigen, residual
 from .exact_eigen import Roots
 from .residual import Residual
 

@@ -12,12 +12,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._choice.attempt import Estimate
-from .._numbers import balls
-from .._numbers.exact import Exact, context, exact, modulus, to_mp
-from .._numbers.limits import WAY_OUT, Budget
-from ..result import ConvergenceError
-from . import element
+from ..._choice.attempt import Estimate
+from ..._numbers import balls
+from ..._numbers.exact import Exact, context, exact, modulus, to_mp
+from ..._numbers.limits import WAY_OUT, Budget
+from ...result import ConvergenceError
+from .. import element
 from .eigen import EPS
 from .residual import Residual
 from .sensitivity import ExactRow

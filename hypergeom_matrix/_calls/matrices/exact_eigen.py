@@ -6,10 +6,10 @@ from types import ModuleType
 
 import numpy as np
 
-from .._numbers import balls
-from .._numbers.exact import Complex, Exact, exact
-from .._numbers.limits import WAY_OUT, Budget
-from ..result import ConvergenceError
+from ..._numbers import balls
+from ..._numbers.exact import Complex, Exact, exact
+from ..._numbers.limits import WAY_OUT, Budget
+from ...result import ConvergenceError
 from .eigen import EPS
 
 _CLOSE = 1e-4

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numbers.arrays import as_inexact
+from ..._numbers.arrays import as_inexact
 from . import eigen
 
 

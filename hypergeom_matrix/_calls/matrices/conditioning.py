@@ -10,16 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._choice.attempt import Estimate
-from .._choice.methods import IS_EXACT
-from .._methods import rows
-from .._numbers.exact import context
-from .._numbers.limits import quiet
-from ..result import ConvergenceError
-from . import bounds, element, matrix_gradient, residual, sensitivity, tabulation, threads
-from .call import Call
+from ..._choice.attempt import Estimate
+from ..._choice.methods import IS_EXACT
+from ..._methods import rows
+from ..._numbers.exact import context
+from ..._numbers.limits import quiet
+from ...result import ConvergenceError
+from .. import element, tabulation, threads
+from ..call import Call
+from ..table import Table
+from . import bounds, matrix_gradient, residual, sensitivity
 from .eigen import EPS
-from .table import Table
 
 _LOGARITHM = rows.LOG_ABS, rows.SIGN
 _SETTLED = 1e-20  # the error that long eigenvalues leave

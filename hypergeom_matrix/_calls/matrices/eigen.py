@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numbers.arrays import as_inexact
-from . import threads
+from ..._numbers.arrays import as_inexact
+from .. import threads
 
 EPS = 2.0**-52
 _FARTHEST = 1e-9  # no eigenvalue is moved by more, however large the others are
