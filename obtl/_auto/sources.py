@@ -8,7 +8,7 @@ from .._update import merged
 from .domains import Domain, in_target_units, inverse, means, sizes, spread
 
 _ODDS = 8.0  # that the sources are of use, before any target row is seen
-_DOUBT = 0.05  # that they are, after any number of rows
+_DOUBT = 0.05  # the probability, which no rows remove, that they are useless
 _P_VALUE = 0.005  # at which a source's labels are as likely as not to be random
 _SUPPORT = 1.5  # the log odds that a source gains from each other one that agrees with it
 _ANCHORS = 8  # the most sources that are supposed right in turn

@@ -1,4 +1,4 @@
-"""The scripts of benchmarks/transfer. Those on Office+Caltech need its folder in OFFICE_CALTECH."""
+"""The scripts of benchmarks/transfer. Those on fetched data need OFFICE_CALTECH, GAS_DRIFT and HEART_DISEASE."""
 
 import importlib
 import os
@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.transfer import compare, office_data, synthetic_data
+from benchmarks.transfer import compare, office_data, synthetic_data, table_data, uci_data
 from obtl import OBTLClassifier
 
 
@@ -44,6 +44,18 @@ def test_default_classifier_beats_the_papers_tuned_prior(folder):
         paper = OBTLClassifier(office_data.paper_prior(split, alpha))
         gains.append(compare.accuracy(OBTLClassifier(), split) - compare.accuracy(paper, split))
     assert np.mean(gains) > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "draws", "accuracy", "loss"), [("gas_drift", 6, 94, 0.3), ("heart_disease", 16, 74.5, 0.56)]
+)
+def test_several_real_sources(name, draws, accuracy, loss):
+    if not os.environ.get(name.upper()):
+        pytest.skip(f"set {name.upper()} to the folder of its files")
+    splits = list(table_data.natural_draws(*getattr(uci_data, name)(Path(os.environ[name.upper()])), draws))
+    found = [compare.fitted(OBTLClassifier(), split).predict_proba(split.X_test) for split in splits]
+    score, log_loss, _ = compare.measures(found, [split.y_test for split in splits])
+    assert score > accuracy and log_loss < loss
 
 
 def test_missing_data_says_where_to_get_it(run, tmp_path, capsys):

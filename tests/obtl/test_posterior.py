@@ -160,3 +160,16 @@ def test_units_of_a_given_prior_do_not_matter(general_prior):
     posterior = scaled.posterior(**{name: X * units for name, X in rows.items()})
     expected = prior.posterior(**rows).predictive_logpdf(rows["source"])
     assert_allclose(posterior.predictive_logpdf(rows["source"] * units), expected, atol=1e-8)
+
+
+def test_exact_at_twenty_features_against_a_terminating_series():
+    """With 4 target rows, Euler's transformation leaves 2F1(c − a, −2; c), a polynomial for Jack recursion."""
+    prior = JointPrior.isotropic(20, relatedness=0.9, df=60, target_precision_scale=0.02)
+    rows = some_rows(20, 25, 4)
+    whole = prior.posterior(**rows, method="exact")
+    a, b, c, x = whole._a, whole._b, whole._c, whole._x
+    expected = (c - a - b) * np.log1p(-x).sum() + hm.log_hyp2f1(c - a, c - b, c, x, method="jack")
+    assert whole._log_hyp2f1 == pytest.approx(expected, abs=1e-9)
+    before = prior.posterior(source=rows["source"], target=rows["target"][:3], method="exact")
+    step = whole.log_evidence - before.log_evidence
+    assert before.predictive_logpdf(rows["target"][3]) == pytest.approx(step, abs=1e-8)
