@@ -29,8 +29,9 @@ def unwrapped(values: Any, name: str, masked_as_nan: bool = False) -> Any:
     if is_array and values.dtype == object and values.size:
         return unwrapped(values.tolist(), name, masked_as_nan)
     if hasattr(values, "tolist") and (hasattr(values, "cols") or not hasattr(values, "__array__")):
-        is_vector = getattr(values, "cols", 0) == 1 < values.rows  # as mpmath gives eigenvalues
-        return [row[0] for row in values.tolist()] if is_vector else values.tolist()
+        rows = values.tolist()
+        is_vector = hasattr(values, "cols") and (values.cols == 1) != (values.rows == 1)  # of eigenvalues
+        return [value for row in rows for value in row] if is_vector else rows
     return values
 
 

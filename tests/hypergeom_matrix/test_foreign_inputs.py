@@ -67,8 +67,9 @@ def test_a_matrix_of_mpmath_is_a_matrix(matrix):
         hm.mp.hyppfq([1.5], [4], matrix)
 
 
-def test_a_column_of_mpmath_holds_eigenvalues():
-    assert_allclose(hm.hyppfq([], [], mpmath.matrix([1, 2])), np.exp(3))
+@pytest.mark.parametrize("x", [mpmath.matrix([1, 2]), mpmath.matrix([[1, 2]])])
+def test_a_vector_of_mpmath_holds_eigenvalues(x):
+    assert_allclose([hm.hyppfq([], [], x), float(hm.mp.hyppfq([], [], x))], np.exp(3))
 
 
 def test_constants_have_all_their_digits_whatever_the_global_precision():
