@@ -43,6 +43,8 @@ def as_numbers(values: Any, name: str, masked_as_nan: bool = False) -> np.ndarra
         array = np.asarray(values, object if is_mixed else None)
     except ValueError as error:
         raise ValueError(f"{name} must have a regular shape, with rows of one length: {error}") from None
+    if isinstance(values, (list, tuple)) and array.dtype.kind in "fc":
+        array = _with_long_integers(array, values)
     kind, size = array.dtype.kind, array.dtype.itemsize
     if (
         kind in "bf"
@@ -63,6 +65,14 @@ def as_numbers(values: Any, name: str, masked_as_nan: bool = False) -> np.ndarra
         for a, b in zip(held.flat, rounded.flat, strict=True)
     )
     return rounded if is_same else held
+
+
+def _with_long_integers(array: np.ndarray, values: Sequence[Any]) -> np.ndarray:
+    """Beside a float, numpy rounds an integer to a double."""
+    if not np.count_nonzero(is_large := np.abs(array.real) >= 2.0**53):
+        return array
+    given = np.asarray(values, object)
+    return given if any(isinstance(value, numbers.Integral) for value in given[is_large]) else array
 
 
 def _exact_or_nan(value: Any, name: str) -> Any:

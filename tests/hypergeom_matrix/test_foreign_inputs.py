@@ -80,3 +80,10 @@ def test_constants_have_all_their_digits_whatever_the_global_precision():
         assert max(abs(value / mpmath.exp(mpmath.pi) - 1) for value in found) < 1e-120
         assert abs(as_parameter / 2**mpmath.e - 1) < 1e-120
     assert_allclose(short, np.exp(np.pi), rtol=1e-15)
+
+
+def test_a_long_integer_beside_a_float_keeps_its_digits():
+    x = [2**60 + 1, -(2.0**60)]
+    assert_allclose(hm.hyppfq([], [], x), np.e)
+    assert_allclose(hm.hyppfq([], [], [[x[0], 0], [0, x[1]]]), np.e)
+    assert_allclose(hm.hyp1f1(-1, [2**60 + 1, 2.0**60], 2**60 + 3), [-2 / 2**60, -3 / 2**60])
