@@ -79,5 +79,6 @@ def _of_one_kind(a: np.ndarray, n: int, k: Fraction) -> np.ndarray:
         _PIECE // (len(a) + 1) + 1,
     )
     pieces = (np.arange(start, min(start + width, n)) * float(k) for start in range(0, n, width))
-    constant = np.array(float(n * pole / 2) * math.log(math.pi))
+    lift = np.where(np.abs(gap) < 1e-300, 1e50, 1)  # scipy's Γ(z) overflows where 1/z does
+    gap, constant = gap * lift, float(n * pole / 2) * math.log(math.pi) + np.log(lift)
     return sum((log_gamma(gap[:, None] + piece).sum(axis=1) for piece in pieces), constant)

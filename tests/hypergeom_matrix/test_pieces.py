@@ -20,6 +20,7 @@ def test_multigamma_is_scipys_at_alpha_2():
     assert_allclose(hm.log_multigamma(4e5, 300_000), multigammaln(4e5, 300_000), rtol=1e-13)
     assert hm.log_multigamma(-3, 0) == 0 and isinstance(hm.log_multigamma(3, 2), float)
     assert hm.log_multigamma([], 2).shape == (0,)
+    assert_allclose(hm.log_multigamma(2.0**-1070, 1), 1070 * np.log(2), rtol=1e-14)
 
 
 @pytest.mark.parametrize("a", [5.5, 7 + 30j, 2 / 3 + 1e-14, Fraction(2, 3) + Fraction(1, 10**40)])
