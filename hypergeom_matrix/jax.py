@@ -20,6 +20,7 @@ except ModuleNotFoundError as error:
 
 from ._calls import derivatives
 from ._calls.annotations import OnError, Real
+from ._numbers.arrays import real
 from .stats import _bingham, _matrix_fisher
 
 __all__ = ["bingham_log_normalizer", "log_hyp0f1", "log_hyp1f1", "log_hyp2f1", "matrix_fisher_log_normalizer"]
@@ -35,8 +36,24 @@ def _apply(function: derivatives.Function, *given: ArrayLike) -> jax.Array:
     ]
     shapes = function.shapes([array.shape for array in arrays])
     return _value(
-        function, *(jnp.broadcast_to(v.astype(dtype), s) for v, s in zip(arrays, shapes, strict=True))
+        _with_plain_numbers(function, given),
+        *(jnp.broadcast_to(v.astype(dtype), s) for v, s in zip(arrays, shapes, strict=True)),
     )
+
+
+def _with_plain_numbers(function: derivatives.Function, given: Sequence[ArrayLike]) -> derivatives.Function:
+    """Inputs that are not JAX's own keep all their digits, whatever the type of the result."""
+    plain = {
+        i: real(value, "an input").copy()
+        for i, value in enumerate(given)
+        if not any(isinstance(leaf, jax.Array) for leaf in jax.tree_util.tree_leaves(value))
+    }
+
+    def evaluate(inputs: Sequence[np.ndarray], wanted: Sequence[int], is_single: bool) -> list[np.ndarray]:
+        whole = [np.broadcast_to(plain[i], v.shape).copy() if i in plain else v for i, v in enumerate(inputs)]
+        return function.evaluate(whole, wanted, is_single)
+
+    return function._replace(evaluate=evaluate)
 
 
 def _on_host(function: derivatives.Function, wanted: tuple[int, ...], *inputs: jax.Array) -> list[jax.Array]:
@@ -44,7 +61,8 @@ def _on_host(function: derivatives.Function, wanted: tuple[int, ...], *inputs: j
 
     def evaluate(*arrays: jax.Array) -> list[np.ndarray]:
         found = function.evaluate([np.array(array, float) for array in arrays], wanted, dtype.itemsize < 8)
-        return [array.astype(dtype) for array in found]
+        with np.errstate(under="ignore", over="warn"):
+            return [array.astype(dtype) for array in found]
 
     if not any(
         isinstance(array, jax.core.Tracer) for array in inputs

@@ -18,6 +18,7 @@ except ModuleNotFoundError as error:
 
 from ._calls import derivatives
 from ._calls.annotations import OnError, Real
+from ._numbers.arrays import real, unwrapped
 from .stats import _bingham, _matrix_fisher
 
 __all__ = ["bingham_log_normalizer", "log_hyp0f1", "log_hyp1f1", "log_hyp2f1", "matrix_fisher_log_normalizer"]
@@ -28,7 +29,10 @@ _Context = Any  # the object on which torch lets a function keep its state
 
 def _tensor(value: Input) -> torch.Tensor:
     """Plain numbers keep all their digits."""
-    return value if isinstance(value, torch.Tensor) else torch.as_tensor(np.array(value))
+    if isinstance(value, torch.Tensor):
+        return value
+    array = np.array(unwrapped(value, "an input"))
+    return torch.as_tensor(array if array.dtype.kind in "biufc" else real(array, "an input"))
 
 
 def _apply(function: derivatives.Function, *given: Input) -> torch.Tensor:

@@ -187,3 +187,25 @@ def test_the_worked_example_and_the_manual(tmp_path, monkeypatch, capsys):
 def test_the_package_loads_neither():
     code = "import sys; from hypergeom_matrix import *; assert not {'jax', 'torch'} & sys.modules.keys()"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_plain_numbers_are_not_rounded_to_the_type_of_the_others(api):
+    """At α = 3, a = 1/3 ends the series after one row, and its neighbour in float32 does not."""
+    x = api.array([[100, 200]], np.float32)
+
+    def function(x):
+        return api.hm.log_hyp1f1(1 / 3, 4, x, alpha=3)
+
+    for found in (function(x), api.vmap(function)(x)):
+        assert_allclose(found, hm.log_hyp1f1(1 / 3, 4, [100, 200], alpha=3), rtol=1e-6)
+
+
+def test_masked_entries_are_refused(api):
+    with pytest.raises(ValueError, match="masked"):
+        api.hm.log_hyp1f1(1.5, 4, np.ma.array([1.0, 2.0], mask=[False, True]))
+
+
+def test_a_slope_may_underflow_in_float32(api):
+    with np.errstate(all="raise"):
+        slopes = api.grad(api.hm.bingham_log_normalizer)(api.array([0, -3e38], np.float32))
+    assert_allclose(slopes, [1, 0], atol=1e-7)
