@@ -8,28 +8,26 @@ import warnings
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from tqdm import tqdm
 
 import hypergeom_matrix as hm
+from hypergeom_matrix._choice.methods import METHODS
 
-COLOURS = {
-    "recurrence": "#4477aa",
-    "continuation": "#66ccee",
-    "jack": "#228833",
-    "determinant": "#ccbb44",
-    "laplace": "#ee6677",
-    "none": "#bbbbbb",
-}
+NAMES = [*(method.name for method in METHODS), "none"]
+COLOURS = [*(c for c in colormaps["tab10"].colors if len(set(c)) > 1), "black"][: len(NAMES) - 1] + [
+    "#bbbbbb"
+]
 LABELS = {"laplace": "laplace, with a warning", "none": "refused"}
 
 
 def _method(*arguments: Any, **options: Any) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return list(COLOURS).index(hm.evaluate(*arguments, on_error="nan", **options).method)
+        return NAMES.index(hm.evaluate(*arguments, on_error="nan", **options).method)
 
 
 def main() -> None:
@@ -65,12 +63,28 @@ def main() -> None:
                 spread,
             )
         )
-    figure = Figure(figsize=(11, 4.1), layout="constrained")
-    for axes, (title, x_name, xs, y_name, ys, method) in zip(figure.subplots(1, 3), panels, strict=True):
+    for title, upper, lower in (
+        ("0F1(n; X), α = 2", lambda n: [], lambda n: [n]),
+        ("1F1(1/2; n/2; X), α = 2", lambda n: [0.5], lambda n: [n / 2]),
+        ("0F0(X, Y), with Y up to 1, α = 2", None, None),
+    ):
+
+        def large(n: int, radius: float, upper: Any = upper, lower: Any = lower) -> int:
+            x = np.linspace(1 / n, 1, n)
+            return _method(upper(n), lower(n), radius * x) if upper else _method([], [], radius * x, x**2)
+
+        counts = [2, 3, 4, 6, 10, 20]
+        panels.append(
+            (title, "distinct eigenvalues, n", counts, "largest eigenvalue", [0.1, 10, 1e3, 1e6, 1e12], large)
+        )
+    figure = Figure(figsize=(11, 7.4), layout="constrained")
+    seen: set[int] = set()
+    for axes, (title, x_name, xs, y_name, ys, method) in zip(figure.subplots(2, 3).flat, panels, strict=True):
         grid = [[method(u, v) for u in xs] for v in tqdm(ys, title, disable=None)]
+        seen.update(*grid)
         axes.pcolormesh(
             grid,
-            cmap=ListedColormap(list(COLOURS.values())),
+            cmap=ListedColormap(COLOURS),
             vmin=-0.5,
             vmax=len(COLOURS) - 0.5,
             edgecolors="white",
@@ -79,8 +93,8 @@ def main() -> None:
         axes.set(title=title, xlabel=x_name, ylabel=y_name)
         axes.set_xticks(np.arange(len(xs)) + 0.5, [f"{v:g}" for v in xs], rotation=90 * (xs is eigenvalues))
         axes.set_yticks(np.arange(len(ys)) + 0.5, [f"{v:g}" for v in ys])
-    patches = [Patch(color=colour, label=LABELS.get(name, name)) for name, colour in COLOURS.items()]
-    figure.legend(handles=patches, loc="outside lower center", ncols=len(patches), frameon=False)
+    patches = [Patch(color=COLOURS[i], label=LABELS.get(NAMES[i], NAMES[i])) for i in sorted(seen)]
+    figure.legend(handles=patches, loc="outside lower center", ncols=5, frameon=False)
     figure.savefig(path, dpi=100)
 
 
