@@ -15,7 +15,7 @@ from ..._numbers.ops import (
     where,
     zero,
 )
-from ..lanes import NOTES, note
+from ..lanes import NOTES, SETTLED, SPREAD, note
 from ..tally import EXPONENT, LAST, MAGNITUDE, MOMENT
 from . import path
 from .kernel import Sizes, step
@@ -95,6 +95,9 @@ def travel(edges: Any, system: Any, room: Room, filled: int, sizes: Sizes, unit:
                         rate += room.counts[room.slot_group[slot]] * path.pull(
                             sizes.p, rates, abs(here), abs(1 - here)
                         )
+                # So near the branch point, t x is rounded the same way in every run.
+                if nearness > 1e5 and not note(gauge, SETTLED, lane):
+                    set_lane(gauge, SPREAD, lane, max(note(gauge, SPREAD, lane), unit * rate))
                 set_lane(times, 1, lane, min(end, t + t * path.stride(sizes.p, nearness, rate, _GROWTH)))
         if not is_moving:
             return terms
