@@ -38,7 +38,20 @@ from ..lanes import (
     scaled_one,
     write_row,
 )
-from ..tally import ACTIVE, DEGREE, EXPONENT, FALL, FLOOR, NEVER, NOISE, SLOTS, TOLERANCE
+from ..tally import (
+    ACTIVE,
+    BEFORE,
+    DEGREE,
+    EXPONENT,
+    FALL,
+    FLOOR,
+    LAST,
+    NEVER,
+    NOISE,
+    SLOTS,
+    TOLERANCE,
+    tail_of,
+)
 from . import batch_steps
 from .kernel import WINDOW, Sizes, advance
 from .loading import (
@@ -168,6 +181,20 @@ def _write_gradient(gradient: Any, x: Any, room: Room, lane: int, b: Any, sizes:
     return has_cancelled
 
 
+@generic
+def _is_gradient_cut_short(room: Room, lane: int, sizes: Sizes, rules: Rules) -> bool:
+    """The tail of a derivative is that of the sum, times the degree over the radius."""
+    notes, radius = room.notes, 0.0
+    size = abs(narrow(get_lane(room.first_sums, 0, lane) + scaled_one(notes, lane)))
+    for group in range(sizes.groups):
+        size = max(size, abs(narrow(get_lane(room.first_sums, 1 + group, lane))))
+    for slot in range(sizes.slots):
+        radius = max(radius, abs(narrow(get_lane(room.lanes, slot, lane))))
+    last, before = note(notes, FIRST_RUN + LAST, lane), note(notes, FIRST_RUN + BEFORE, lane)
+    tail = tail_of(last, before, note(notes, TAIL_FALL, lane)) * note(notes, FIRST_RUN + DEGREE, lane)
+    return tail > rules.rtol * size * radius
+
+
 def run(
     values: Any, given: Any, order: Any, table: Any, slopes: Any, memory: Any, lattice: Any, numbers: Any,
     size_fields: Any, job_fields: Any, rule_fields: Any, steps: Any, place: int,
@@ -260,5 +287,8 @@ def run(
                 has_cancelled = _write_gradient(part(gradient, at), part(x, at), room, lane, b, sizes, form)
                 if has_cancelled and rules.unit == UNIT and result[rows.STATUS].real > 0:
                     result[rows.STATUS] = rows.NEEDS_DIGITS
+                if job.last == NEVER and not by_steps and result[rows.STATUS].real > 0:
+                    is_short = _is_gradient_cut_short(room, lane, sizes, rules)
+                    result[rows.STATUS] = rows.NEEDS_CARE if is_short else result[rows.STATUS]
             wanting += result[rows.STATUS] == rows.NEEDS_DIGITS
     return place, wanting
