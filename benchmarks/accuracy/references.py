@@ -52,12 +52,13 @@ def _after_transformation(oracle: Oracle) -> Oracle:
     """For a 1F1 or 2F1 that Kummer's or Euler's transformation makes a polynomial."""
 
     def transformed(problem: Problem) -> acb | None:
-        upper, lower, x, y, _, rows = problem
+        upper, lower, x, y, _, _ = problem
+        rows = len(x)
         if y or len(lower) != 1 or len(upper) not in (1, 2) or problem.width < math.inf:
             return None
         if any((v := lower[0] - i * problem.k).real < 0.5 and v.contains_integer() for i in range(rows)):
             return None
-        inner = problem._replace(upper=tuple(exact_sum(lower[0], a, -1) for a in upper))
+        inner = problem._replace(upper=tuple(exact_sum(lower[0], a, -1) for a in upper), rows=rows)
         if len(upper) == 1:
             inner, logarithm = inner._replace(x=tuple(exact_sum(acb(0), v, -1) for v in x)), sum(x)
         else:

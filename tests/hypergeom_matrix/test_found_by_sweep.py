@@ -14,6 +14,27 @@ FAULTS = {
     "a whole multiplicity from a shift": ("jack", [1 / 3], [3], [1e-12, -1e-54, 9.65, 3e-168], 3),
     "a divisor within 1e-50 of 0": ("recurrence", [3], [7.45e-51], [0.2775, 1.6738, 1.6924, 0.1846], 1),
     "a slope that is small beside the curvature": ("jack", [14.72, 22.86], [1.2045], [-0.0017235] * 2, 1),
+    "steps that all round alike": ("continuation", [0.5, 22.04], [1.578], [0.9999999999817896], 2),
+    "a gradient at the highest degree of a batch": (
+        "recurrence",
+        [5.781445389170751, 42.1029530801704],
+        [39.1029530801704],
+        [0.9983987736394211],
+        1 / 64,
+    ),
+    "powers that cancel exactly in one run": (
+        "recurrence",
+        [-1],
+        [1.5],
+        [
+            2.187504047180641e-19 + 3.654463050017835e-19j,
+            6.346648676335573e29 - 1.0992717965202973e30j,
+            6.5e-115,
+            1.2e-102j,
+            1.6e-167,
+        ],
+        3,
+    ),
     "terms that rise again near a distant pole": ("recurrence", [1.5, 2], [-30000.5], [0.51], 2),
 }
 

@@ -32,9 +32,12 @@ class Recurrence(Method):
         return Plan(stepped, request._replace(digits=digits, floor=floor, degree=degree), size, is_exact)
 
     def first_arithmetic(self, plan: Plan, digits: float) -> Arithmetic | None:
-        """Two doubles hold −2 + 1e-50 exactly where 60 decimals do not, so they could not vouch for them."""
+        """Runs are compared only once they can hold every scale. Before that they may be wrong alike."""
         series = plan.form.series
-        if plan.is_exact and (gap := single.digits_to_breakdown(series)) > 20:
+        if (
+            plan.is_exact
+            and (gap := single.digits_to_breakdown(series) + single.digits_of_grading(series)) > 20
+        ):
             return Decimals(int(digits + gap) + 20, series.is_complex)
         return super().first_arithmetic(plan, digits)
 

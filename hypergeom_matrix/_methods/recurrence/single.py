@@ -46,6 +46,16 @@ def digits_to_breakdown(series: Series) -> float:
     return max((-math.log10(gap) for gap in gaps if gap), default=0.0)
 
 
+def digits_of_grading(series: Series) -> float:
+    """In a polynomial, powers of the largest eigenvalue arise and cancel, and take far smaller ones with them."""
+    if not (series.is_polynomial and series.is_whole):
+        return 0.0
+    top, *rest = (math.log10(min(max(size, 1e-300), 1e300)) for size in series.moduli())
+    gaps = [(top - log, width) for log, width in zip(rest, series.shape[1:], strict=True) if top - log > 12]
+    pace = top + sum(math.log10(min(modulus(a), 1e300) + len(rest) * series.k + 1) for a in series.upper)
+    return sum(min(gap, max(pace, 0)) * min(width, 10**9) for gap, width in gaps)
+
+
 def stepped(form: Form, digits: float) -> tuple[Form, bool]:
     """The form with a lower parameter, moved off a breakdown by far less than shows; and whether it is unmoved."""
     series = with_lower_parameter(form.series)
