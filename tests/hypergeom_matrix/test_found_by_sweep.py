@@ -47,3 +47,10 @@ def test_the_value_and_a_slope(fault, rtol):
     with every_method_by_name():
         found = hm.evaluate(upper, lower, x, alpha=alpha, method=method, rtol=rtol, gradient=True)
     assert truth.slope is not None and judge(found, truth, rtol, 0)[0] == "met"
+
+
+def test_the_pfaffian_declines_a_c_whose_gap_to_a_pole_it_would_lose():
+    c, x = -1e-64, 24.75
+    with pytest.raises(hm.ConvergenceError):
+        hm.hyp1f1(-1, c, [-x, x], method="pfaffian")
+    assert hm.hyp1f1(-1, c, [-x, x]) == pytest.approx(1 - x * x / (c * (c - 0.5)), rel=1e-12)

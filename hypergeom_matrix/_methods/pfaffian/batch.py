@@ -19,7 +19,7 @@ from .. import rows
 from ..task import Task, ends_series
 from . import batch_kernel, inputs, kernel
 from .leg import MOST_DRIFT, SUMS, Leg, Point, steps_a_row
-from .route import choose_side, elementary, route
+from .route import NEAREST, choose_side, elementary, route
 from .single import PYTHON_WORK
 
 COPIES = len(inputs.SCALES)
@@ -37,7 +37,7 @@ def cost(task: Task, rival: float) -> float:
         return math.inf
     (c,), n, groups = task.lower, sum(task.counts), len(task.counts)
     anchors = [s for a in task.upper for s in (a, c - a)]
-    is_pole = (2 * c.real) % 1 == 0 and 2 * c.real < n
+    is_pole = 2 * c.real < n and abs(2 * c.real - round(2 * c.real, 0)) < NEAREST
     if is_pole or not all(abs(s) <= _LARGEST for s in (c, *anchors)) or (task.extent is None and groups < 8):
         return math.inf
     if ending := [-s.real for s in anchors if ends_series(s)]:

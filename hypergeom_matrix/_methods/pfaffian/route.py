@@ -9,6 +9,7 @@ import numpy as np
 from ..._numbers.exact import Exact, modulus, to_complex, to_float
 from .leg import Leg, Point, is_whole
 
+NEAREST = 1e-20  # that 2c may be to a pole; a smaller gap is lost in every pass alike
 _POLE_LOSS = 40  # digits, at the default tolerance
 
 

@@ -14,7 +14,7 @@ from ..face import Effort, Request, Sum
 from . import inputs
 from .elimination import Elimination
 from .leg import MOST_DRIFT, SUMS, WINDOWS, Point, steps_a_row
-from .route import Route, choose_side, elementary, loss, route
+from .route import NEAREST, Route, choose_side, elementary, loss, route
 
 _SAFETY = 100  # on the distance between the passes, which can be small by chance
 _SPARE_DIGITS = 8  # by which a nudge is too small to show
@@ -70,7 +70,10 @@ class Problem:
 
 
 def is_in_range(series: Series) -> bool:
-    """Whether the forecasts, which are in doubles, can be made."""
+    """Whether the forecasts can be made in doubles, and c is not so near a pole that both passes lose the gap."""
+    twice = 2 * series.lower[0]
+    if twice.real < series.n and (gap := twice - round(twice.real)) and modulus(gap) < NEAREST:
+        return False
     return max(series.radius, *map(modulus, series.upper + series.lower)) < 1e30
 
 
