@@ -111,12 +111,13 @@ def _extrapolated(call: Call, centre: _Values, some: np.ndarray, j: int, steps: 
     # The step must be far shorter than the way to a pole, which would not show otherwise if it is weak.
     room = 1.0 if j < call.p else np.clip(_to_pole(call, call.parameters[j]), 0, 1)
     active, line = np.arange(len(some)), np.zeros((0, 2, len(some)), complex)
+    taken = np.zeros((_MOST_STEPS, len(some)))  # beside a pole the steps are short, and so visibly rounded
     for k in range(_MOST_STEPS):
         here, h = centre.take(some[active]), steps.first * steps.ratio**k * room
-        quotients, noise = _quotients(call, here, some[active], j, h, steps.is_imaginary)
+        quotients, noise, taken[k, active] = _quotients(call, here, some[active], j, h, steps.is_imaginary)
         new = [quotients]
         for order, old in enumerate(line, 1):
-            new.append(new[-1] + (new[-1] - old) / (steps.ratio ** (-2 * order) - 1))
+            new.append(new[-1] + (new[-1] - old) / ((taken[k - order, active] / taken[k, active]) ** 2 - 1))
         allowed = rows.tolerance(call.options.rtol, here.log_abs) * np.maximum(1, np.abs(new[-1]))
         is_done = np.abs(new[-1] - line[-1]) + noise < allowed if k > 1 else np.zeros(allowed.shape, bool)
         found[active] = np.where(is_done[0], new[-1][0], np.where(is_done[1], new[-1][1], math.nan))
@@ -145,8 +146,8 @@ def _values(call: Call, some: np.ndarray, parameters: list[Any]) -> _Values:
 
 def _quotients(
     call: Call, centre: _Values, some: np.ndarray, j: int, h: np.ndarray | float, is_imaginary: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """The central differences of log F and of F over the `centre`, and the noise that they bring."""
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The central differences of log F and of F over the `centre`, the noise that they bring, and their steps."""
     a = call.parameters[j]
 
     def at(value: np.ndarray) -> _Values:
@@ -161,13 +162,12 @@ def _quotients(
         after, before, h = at(a + h), at(a - h), np.real((a + h) - (a - h))
         ratio = np.exp(after.log_over(centre))
         changes = np.array([after.log_over(before), ratio - np.exp(before.log_over(centre))])
-        # Their errors err high, by more than the extrapolation magnifies them.
-        noise = (after.error + before.error) / 4 + (np.abs(after.log_abs) > _IN_RANGE) * EPS * np.abs(
-            after.log_abs
-        )
+        # Their errors err high, by more than the extrapolation magnifies them; but the last rounding is real.
+        rounding = EPS * np.where(np.abs(after.log_abs) > _IN_RANGE, np.abs(after.log_abs), 3)
+        noise = (after.error + before.error) / 4 + rounding
     h = np.broadcast_to(h, call.size)[some]
     size = np.where(np.abs(ratio) > 0.5, np.abs(ratio), math.inf)  # an F that has died away looks flat
-    return changes / h, np.array([np.ones(len(some)), size]) * noise / h
+    return changes / h, np.array([np.ones(len(some)), size]) * noise / h, h
 
 
 def _exactly(series: Series, chosen: Sequence[int], method: str, digits: float) -> list[complex]:

@@ -107,3 +107,17 @@ def test_a_released_result_opens_with_the_new_fields():
         result.log_abs == 1.5
         and dataclasses.asdict(result)["upper_gradient"] is result.lower_gradient is None
     )
+
+
+@pytest.mark.parametrize(
+    ("c", "x"),
+    [
+        (-10.000007860340435, -4.7459396584133),
+        (-8.000012840810044, -2.9056310157362817),
+        (-12.000023324076732, -9.370514295178971),
+    ],
+)
+def test_short_steps_beside_a_weak_pole_count_their_rounding(c, x):
+    with mpmath.workdps(60):
+        expected = float(mpmath.diff(lambda c: mpmath.hyp0f1(c, x), c) / mpmath.hyp0f1(c, x))
+    assert_allclose(hm.evaluate([], [c], x, parameter_gradient=True).lower_gradient, [expected], rtol=1e-12)
