@@ -14,13 +14,13 @@ from ..posterior import Posterior
 from .domains import Domain, aligned, in_target_units, inverse, moved, pooled, sizes, spread
 from .models import paper_model, shared_model
 from .search import LARGEST_RELATEDNESS
-from .sources import weigh_sources
+from .sources import sameness, weigh_sources
 
 _FOLDS = 3
 _PROBES = 600  # the most target rows of a class that judge the sources and the models
 _SAMPLE = 10_000  # the most rows that choose the warp or the probes
-_KINDS = (1 / 3, 2 / 3)  # the prior weights of the paper's model and of the shared one
-_STRENGTH = 4.0  # how many left-out rows the prior weights are worth
+_SHARING = 6.0  # over the number of classes: the prior odds that they share a covariance
+_STRENGTH = 2.0  # how many left-out rows a class the prior weights are worth
 
 Rows = list[np.ndarray]  # the row numbers of each class in one domain
 Roles = Callable[[Domain, int], tuple[Domain, Domain | None]]  # gives a model its target and its source
@@ -53,13 +53,6 @@ def _roles(
     return roles, weights * log_dets @ [sizes(one) for one in near]
 
 
-def _sameness(target: Domain, source: Domain) -> float:
-    """The prior probability that a source of use is the same as the target; it falls with their offset."""
-    ours, theirs = merged(target), merged(source)
-    offsets = ((ours.mean - theirs.mean) * inverse(spread(theirs)))[spread(theirs) > 0].clip(-100, 100)
-    return 1 / (1 + (0.8 + offsets @ offsets / max(len(offsets), 1)) ** 2)
-
-
 def _domain(X: np.ndarray, rows: Rows, warp: np.ndarray | None = None) -> Domain:
     parts = (X[one].astype(np.float64, copy=False) for one in rows)
     return [Cell.of(part if warp is None else warped(part, warp)) for part in parts]
@@ -71,7 +64,7 @@ def _warp(X: np.ndarray, *groups: Rows) -> np.ndarray:
     samples = [X[one[:: 1 + len(one) // _SAMPLE]].astype(np.float64) for one in rows]
     center = np.median(samples[0], axis=0)
     deviation = np.max([np.abs(sample - center).mean(axis=0) for sample in samples], axis=0)
-    return np.array([center, inverse(deviation).clip(1e-300)])
+    return np.array([center, inverse(2 * deviation).clip(1e-300)])
 
 
 def _probes(X: np.ndarray, rows: np.ndarray, warp: np.ndarray) -> np.ndarray:
@@ -81,12 +74,12 @@ def _probes(X: np.ndarray, rows: np.ndarray, warp: np.ndarray) -> np.ndarray:
     return rows[np.argsort(distances, kind="stable")][:: 1 + len(rows) // _PROBES]
 
 
-def _stacked(probabilities: np.ndarray, prior: np.ndarray) -> np.ndarray:
+def _stacked(probabilities: np.ndarray, prior: np.ndarray, worth: float) -> np.ndarray:
     """The most probable weights, by EM, given each model's probability of each left-out row's label."""
     weights = np.full(len(prior), 1 / len(prior))
     for _ in range(100):
         shares = weights[:, None] * (probabilities + 1e-12)
-        weights = (shares / shares.sum(axis=0)).sum(axis=1) + _STRENGTH * prior / prior.sum()
+        weights = (shares / shares.sum(axis=0)).sum(axis=1) + worth * prior / prior.sum()
     return weights / weights.sum()
 
 
@@ -102,7 +95,7 @@ def auto_fit(X: np.ndarray, rows: list[Rows], relatedness: float | None, method:
     if not any(varies):
         raise ValueError("every column of X is constant within each domain: nothing tells the classes apart")
     roles, jacobians = _roles(target, sources, weights[counted], match=True)
-    same = _sameness(target, pooled(sources, weights[counted])) if sources else 0.0
+    same = sameness(target, pooled(sources, weights[counted])) if sources else 0.0
     prior = np.array([useful * (1 - same), useful * same, (1 - useful) * varies[0]])
     if relatedness is not None:
         prior = np.eye(3)[_RELATED if sources and (relatedness or prior.argmax() != _USELESS) else _USELESS]
@@ -132,7 +125,7 @@ def auto_fit(X: np.ndarray, rows: list[Rows], relatedness: float | None, method:
             refits = [paper_model(*roles(rest, h), *fit[1:])[0] for h, fit in zip(tried, fits, strict=True)]
             scores = log_densities(with_shared(refits, _domain(X, kept, warp)), warp, X[np.concatenate(out)])
             held.append(softmax(scores, axis=1)[:, labels, range(len(labels))])
-    found = _stacked(np.hstack(held), np.kron(_KINDS, prior[tried]))
+    found = _stacked(np.hstack(held), np.kron([len(target), _SHARING], prior[tried]), _STRENGTH * len(target))
     totals = found.reshape(2, -1).sum(axis=0)
     lead, models = totals.argmax(), with_shared(papers, bent)
     if len(tried) == 3:  # the paper's models are the costly ones, and the lightest of three adds little

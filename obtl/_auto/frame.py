@@ -9,7 +9,7 @@ from .._update import merged
 from ..posterior import Posterior
 from .domains import Domain, freedom, inverse, means, sizes, spread
 
-_FLOOR = 0.25  # this share of a column's total variance joins that within classes, which may be 0
+_FLOOR = 0.1  # this share of a column's total variance joins that within classes, which may be 0
 _IRRELEVANCE = 10.0  # a column whose F ratio is below this counts for less
 _COLLINEAR = 1e-5  # a direction with less spread than this, in standard units, is taken to have none
 _EMPHASIS = 0.2  # the target's rows count as this share of all rows, besides themselves

@@ -11,6 +11,7 @@ from .._update import Side
 from .domains import Domain, means, sizes
 
 _SLOPES = (0.5, 0.75, 1.0, 1.25)  # ρ
+_SOURCE_EMPHASIS = 3.0  # a larger κ_s adds a class's own direction to its scatter, as real classes have it
 _LIKENESS = 0.75  # beside a source, the prior of the own effects' variance falls as this power of it
 
 
@@ -40,6 +41,6 @@ def with_mean_priors(target: Domain, source: Domain, d: int) -> list[list[Side]]
     kappas = 1 / (weights @ (a * pull + pull**2 * u[:, None])) - n
     priors = center + T + step * (1 + n / kappas)[:, None]
     return [
-        [Side(t, mean, kappa), Side(s, center, 1 / between)]
+        [Side(t, mean, kappa), Side(s, center, _SOURCE_EMPHASIS / between)]
         for t, s, mean, kappa in zip(target, source, priors, kappas, strict=True)
     ]

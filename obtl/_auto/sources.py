@@ -60,6 +60,14 @@ def _log_bayes_factor(source: Domain, target: Domain, rows: list[np.ndarray], wh
     return logsumexp([np.log(slip + (1 - slip) * gains).sum() for slip in _SLIPS], b=1 / len(_SLIPS))
 
 
+def sameness(target: Domain, source: Domain) -> float:
+    """The prior probability that a source of use is the same as the target. It falls as their means part."""
+    both, scale = sizes(target) * sizes(source) > 0, inverse(spread(merged(source)))
+    gaps = np.square(((means(target) - means(source))[both] * scale).clip(-100, 100)).sum(axis=1)
+    excess = (gaps - np.count_nonzero(scale) / sizes(target)[both]).sum()
+    return 1 / (1 + (0.8 + max(excess, 0) / 30) ** 2)
+
+
 def weigh_sources(
     target: Domain, sources: list[Domain], rows: list[np.ndarray]
 ) -> tuple[np.ndarray, float, np.ndarray | None]:
