@@ -19,7 +19,7 @@ from .sources import sameness, weigh_sources
 _FOLDS = 3
 _PROBES = 600  # the most target rows of a class that judge the sources and the models
 _SAMPLE = 10_000  # the most rows that choose the warp or the probes
-_SHARING = 6.0  # over the number of classes: the prior odds that they share a covariance
+_SHARING = 5.0  # over the number of classes: the prior odds that they share a covariance
 _STRENGTH = 2.0  # how many left-out rows a class the prior weights are worth
 
 Rows = list[np.ndarray]  # the row numbers of each class in one domain
