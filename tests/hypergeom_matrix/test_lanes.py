@@ -116,3 +116,7 @@ def test_each_arithmetic_meets_its_unit_and_is_interpreted_to_the_same_digits(wo
             u, v = abs(to_mp(a)), abs(to_mp(b))
             for i, (expected, size) in enumerate([(a + b, u + v), (a / b, u / v), (a * b - b, u * v + v)], 2):
                 assert abs(arithmetic.read(first, i) - to_mp(expected)) < 6 * arithmetic.unit * size
+
+
+def test_jack_recursion_does_not_go_past_poles_that_do_not_matter():
+    assert hm.evaluate([7.837], [12.3, 6.851], hm.Spectrum([-0.8247, -2.664], [4, 4]), alpha=0.5).degree < 30

@@ -62,6 +62,9 @@ def cost(task: Task, rival: float) -> float:
         return math.inf
     if extent.last is not None:
         return _forecast(task, extent, task.x)[1].steps
+    n = sum(task.counts)
+    if n > 1 and any(n * ((n - 1) / task.alpha - b.real) > 12 for b in task.lower):
+        return math.inf  # a sum in lanes goes past every pole, where a plan knows which ones matter
     if rival == math.inf:
         return _FORECAST_WORK
     facts = _survey(task, extent).facts
