@@ -13,7 +13,7 @@ import numpy as np
 
 import hypergeom_matrix as hm
 
-from .large import REGIONS, Draw
+from .large import REGIONS, ULP, Draw
 
 SIZES, SCALES = (2, 5, 10, 20, 50, 100), (1, 10, 100)
 KINDS = {"0F1": 0, "1F1": 1, "2F1": 2, "2F1, a and b above c": 2}
@@ -44,20 +44,16 @@ def hard_cases(count: int = 1100) -> Iterator[tuple[Any, float, hm.Spectrum]]:
 
 
 def errors(drawn: Iterator[tuple[Any, float, hm.Spectrum]]) -> np.ndarray:
-    """Where both values are found: the error of the logarithm, and what Result.error says of it."""
+    """Where both values are found: the error of the logarithm, and what the two results say of it."""
     found = []
     for upper, c, x in drawn:
         with hm.limits(work=WORK), warnings.catch_warnings():
             warnings.simplefilter("ignore", hm.AccuracyWarning)
             rough = hm.evaluate(upper, [c], x, method="laplace", on_error="nan")
-            if (
-                np.isfinite(rough.log_abs)
-                and (exact := hm.evaluate(upper, [c], x, rtol=1e-9, on_error="nan")).converged
-            ):
-                error = abs(rough.log_abs - exact.log_abs)
-                found.append(
-                    (error if exact.sign > 0 else np.logaddexp(0, error), np.log1p(rough.error) + exact.error)
-                )
+            exact = np.isfinite(rough.log_abs) and hm.evaluate(upper, [c], x, rtol=1e-9, on_error="nan")
+        if exact and exact.converged:
+            error, held = abs(rough.log_abs - exact.log_abs), exact.error + 2 * ULP * abs(exact.log_abs)
+            found.append((error if exact.sign > 0 else np.logaddexp(0, error), np.log1p(rough.error) + held))
     return np.reshape(found, (-1, 2)).T
 
 

@@ -114,6 +114,7 @@ def test_refuses_where_the_function_oscillates(upper, c, x):
     [
         ([], 6.0, [-6.174, -1.687]),  # near a turning point
         ([], 2.12, hm.Spectrum([3.5, 7.25], [4, 1])),  # near the pole
+        ([6.0], 6.5, [-25.1, -25.2]),  # c − a = 1/2
         ([9.0], 16.0, hm.Spectrum([91.0], [20])),
         ([47.71], 51.33, hm.Spectrum([-63.2], [100])),  # off by more than a double holds
     ],

@@ -1,5 +1,7 @@
 """The likely error of the Laplace approximation, and its gradient."""
 
+import math
+
 import numpy as np
 
 from .formula import constants, log_value
@@ -25,8 +27,18 @@ def log_error(upper: tuple[float, ...], c: float, x: np.ndarray, counts: np.ndar
         each = np.minimum(np.abs(square), 1.0)
         each *= 1 + 12 * each * (p.turning_side * x > 0)
         pairs = (np.sqrt(each) @ counts) ** 2 + each @ counts
-        small = min(max(abs(v), 0.5) for v in (c, *upper, *(c - a for a in upper)))
-        return np.maximum(pairs * (n + 1) / (8 * small) * (1 + min(n / (2 * c), 2) ** 2), 1e-15)
+        sizes = c, *upper, *(c - a for a in upper)
+        error = pairs * (n + 1) / (8 * min(max(abs(v), 0.5) for v in sizes)) * (1 + min(n / (2 * c), 2) ** 2)
+        error -= (
+            3
+            * np.sqrt(each.max(axis=1, initial=0))
+            * np.log(np.clip(c - ((x != 0) @ counts - 1) / 2, 1e-300, 1))
+        )
+        # A parameter j/2 lets only j eigenvalues grow freely, where the formula lets all.
+        if any(0 < 2 * v < n - 0.5 and abs(math.remainder(v, 0.5)) < 1e-6 for v in sizes[1:]):
+            growth = np.abs(x if len(upper) == 1 else np.log1p(-x) * sum(map(abs, upper)))
+            error += each**2 * growth @ counts
+        return error + 1e-16 * (10 + n * n)  # for rounding in the pair terms
 
 
 def gradient(upper: tuple[float, ...], c: float, x: np.ndarray, counts: np.ndarray) -> np.ndarray:

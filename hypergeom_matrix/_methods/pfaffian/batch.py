@@ -115,7 +115,7 @@ def _attempt(task: Task, chosen: np.ndarray, way: _Way, arithmetic: Compiled, di
         [leg.rows(ends, n, digits, row).max(axis=0) for leg, row in zip(way.legs, way.steady, strict=True)]
     )
     longest, work = 1.1 * cuts.max(axis=0) + n, COPIES * cuts.sum(axis=0) * steps_a_row(groups, n)
-    fits = work * compiled(arithmetic.words).cost <= min(allowed.work, task.work * arithmetic.words**3)
+    fits = (work <= task.work) & (work * compiled(arithmetic.words).cost <= allowed.work)
     fits &= (work * arithmetic.cost <= _MOST_WORK) & (
         (longest + groups / 2 + 20) * (groups + 2) * arithmetic.item_bytes <= allowed.memory
     )

@@ -74,7 +74,8 @@ class Elimination:
             return logs, True
         x = np.repeat([to_complex(v) for v in self.x], self.counts)
         if leg.at is None:  # log F is about tr X / z
-            widths = [0, *-np.diff(1 / (to_complex(leg.start.c) + 2.0 * np.array(leg.nodes)))]
+            z = to_complex(leg.start.c) + 2.0 * np.array(leg.nodes)
+            widths = [0, *(2 * np.diff(leg.nodes) / (z[1:] * z[:-1]))]
             slope, is_clear = x.sum(), True
         else:  # the ratio is about the product of the steps' pivots, which tend to known limits
             limits = 2 * np.log((1 + np.sqrt(1 - x * (len(leg.start.upper) // 2))) / 2)

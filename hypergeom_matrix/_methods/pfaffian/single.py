@@ -56,7 +56,7 @@ class Problem:
     def layout(self, digits: float, stretch: int = 1) -> tuple[Route, list[float]]:
         """For an arithmetic with `digits`: the route, and the rows of each leg, half of whose spare is watched."""
         way, legs, rows = self._route(stretch), [], []
-        aim = min(digits - 2, max(self.digits + self.loss + 10, digits / 2))
+        aim = min(digits - 2, max(self.digits + self.loss + 10, digits / 3))
         for leg in way.legs:
             steady = leg.steady_row(self.x, self.n)
             rows.append(float(leg.rows(self.x, self.n, aim, steady).max()))
