@@ -103,7 +103,7 @@ def _plot(peer: Callable[..., float] | None, path: str) -> None:
             "pfaffian": {n: _call(*gauss(n, top), method="pfaffian") for n in SIZES},
         }
         if peer:
-            lines[peer.__name__] = {n: call for n in SIZES[:10] if (call := _peer_call(peer, n, top))}
+            lines[peer.__name__] = {n: call for n in SIZES if (call := _peer_call(peer, n, top))}
         for name, calls in lines.items():
             times = [best_times(call, seconds=0.02)[0] for call in calls.values()]
             print(
