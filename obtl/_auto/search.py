@@ -49,9 +49,9 @@ def best_wishart(sides: list[list[Side]], d: int, relatedness: float | None) -> 
 
     def cost(angles: np.ndarray) -> float:
         tilt = 1e-3 * np.square(np.sin(angles)).sum()  # decides where the evidence is flat
-        return tilt - sum(one.log_evidence(*parameters(angles)) for one in classes)
+        return round(tilt - sum(one.log_evidence(*parameters(angles)) for one in classes), 4)
 
-    # Nelder–Mead only compares values, so the rounding that a change of units brings does not move its answer.
+    # Nelder–Mead only compares these rounded costs, so the noise of a change of units does not move its answer.
     simplex = 0.5 + 0.3 * (np.eye(3, 2, -1) if relatedness is None else np.eye(2, 1, -1))
     options = {"initial_simplex": simplex, "xatol": 0.01, "fatol": 0.01}
     return parameters(minimize(cost, simplex[0], method="Nelder-Mead", options=options).x)

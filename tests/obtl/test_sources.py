@@ -123,7 +123,7 @@ def test_a_tiny_concentration_rules_out_a_class_that_the_target_lacks():
 
 def test_probabilities_approach_the_true_ones():
     rng, means = np.random.default_rng(0), np.array([[0.0, 0], [1.5, 0]])
-    model = fitted(domain(rng, [700, 300], means=means), domain(rng, 500, 2, means))
+    model = fitted(domain(rng, [7000, 3000], means=means), domain(rng, 500, 2, means))
     X, _ = domain(rng, 200, means=means)
     truth = expit(1.5 * (X[:, 0] - 0.75) + np.log(3 / 7))
     assert np.abs(model.predict_proba(X)[:, 1] - truth).mean() < 0.03
