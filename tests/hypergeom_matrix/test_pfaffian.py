@@ -168,3 +168,9 @@ def test_small_series_never_pay_for_its_forecast(monkeypatch):
     monkeypatch.setattr(method, "solve_batch", None)
     assert hm.evaluate([1.5], [4], [0.3, 0.7, 2]).method == "recurrence"
     assert abs(hm.mp.hyppfq([1.5], [4], [0.3, 0.7], dps=14) / hm.hyp1f1(1.5, 4, [0.3, 0.7]) - 1) < 1e-12
+
+
+def test_a_crowd_of_eigenvalues_near_one():
+    x = [0.999] * 60
+    found = hm.evaluate([3.5, 40.5], [84.5], x, method="pfaffian")
+    assert found.log_abs == pytest.approx(duals.log_by_quadrature(7, 40.5, 84.5, x, 0.01), abs=2e-12)

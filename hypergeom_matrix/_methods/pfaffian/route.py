@@ -52,6 +52,14 @@ def loss(point: Point, way: Route, x: np.ndarray, counts: np.ndarray) -> float:
     return float(3 * np.log10(np.hypot(1, np.abs(x) / c)) @ counts + growth + from_anchor)
 
 
+def crowding(point: Point, x: np.ndarray, counts: np.ndarray) -> float:
+    """The further rows by which many eigenvalues near 1 or far out delay 2F1's convergence."""
+    if len(point.upper) != 2:
+        return 0.0
+    rates = np.fmax(np.arccosh(2 / np.where(np.abs(x) > 1e-100, x, 1e-100) - 1 + 0j).real, 1e-12)
+    return max(0.0, float(counts @ (1 / rates) - counts.sum()))
+
+
 def choose_side(point: Point, x: np.ndarray, n: int) -> int:
     """An anchor that ends the series, or else the smallest, which leaves no parameter negative on the way."""
     if not point.upper:

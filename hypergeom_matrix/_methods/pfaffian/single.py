@@ -14,7 +14,7 @@ from ..face import Effort, Request, Sum
 from . import inputs
 from .elimination import Elimination
 from .leg import MOST_DRIFT, SUMS, WINDOWS, Point, steps_a_row
-from .route import NEAREST, Route, choose_side, elementary, loss, route
+from .route import NEAREST, Route, choose_side, crowding, elementary, loss, route
 
 _SAFETY = 100  # on the distance between the passes, which can be small by chance
 _SPARE_DIGITS = 8  # by which a nudge is too small to show
@@ -42,8 +42,8 @@ class Problem:
         # A logarithm near 0 keeps its digits.
         slope = math.prod(map(modulus, series.upper)) / max(modulus(self.point.c), 1e-300)
         self.digits = request.digits - math.log10(min(max(slope * series.radius, 1e-20), 1))
-        way = self._route(1)
-        self.loss = loss(self.point, way, self.x, np.array(series.counts, float))
+        way, counts = self._route(1), np.array(series.counts, float)
+        self.loss, self.delay = loss(self.point, way, self.x, counts), crowding(self.point, self.x, counts)
         # At an anchor with c = 0 the pole is only a 0/0, which costs no digits.
         self.crosses_pole = any(leg.meets_pole(self.n) and (leg.sign > 0 or leg.start.c) for leg in way.legs)
         self.first_digits = (
@@ -58,7 +58,7 @@ class Problem:
         way, legs, rows = self._route(stretch), [], []
         aim = min(digits - 2, max(self.digits + self.loss + 10, digits / 3))
         for leg in way.legs:
-            steady = leg.steady_row(self.x, self.n)
+            steady = leg.steady_row(self.x, self.n) + self.delay
             rows.append(float(leg.rows(self.x, self.n, aim, steady).max()))
             legs.append(leg.watching((steady + rows[-1] - self.n / 2) / 2 - 2))
         return way._replace(legs=tuple(legs)), rows
