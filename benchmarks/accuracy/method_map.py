@@ -73,9 +73,9 @@ def main() -> None:
             x = np.linspace(1 / n, 1, n)
             return _method(upper(n), lower(n), radius * x) if upper else _method([], [], radius * x, x**2)
 
-        counts = [2, 3, 4, 6, 10, 20]
+        counts = [2, 3, 5, 10, 20]
         panels.append(
-            (title, "distinct eigenvalues, n", counts, "largest eigenvalue", [0.1, 10, 1e3, 1e6, 1e12], large)
+            (title, "distinct eigenvalues, n", counts, "largest eigenvalue", [0.1, 10, 1e3, 1e12], large)
         )
     figure = Figure(figsize=(11, 7.4), layout="constrained")
     seen: set[int] = set()
