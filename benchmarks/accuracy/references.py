@@ -1,5 +1,6 @@
 """The reference for a case, from the first oracle that reaches it, and a result's distance from it."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -101,20 +102,20 @@ def _settled(oracle: Oracle, case: Case, x: tuple[acb, ...], bits: int) -> acb |
 
 
 def _slope(oracle: Oracle, case: Case, moved: int) -> complex | None:
-    """By a difference between two points just beside it, at which a series that is cut off ends alike."""
+    """By two differences that must agree. Their points lie just beside it, so a series that is cut ends alike."""
     room = abs(1 - case.x[moved]) if len(case.upper) > len(case.lower) else 1.0
     step = 2.0**-110 * min(1.0, room, 1e9 / math.prod(1 + abs(a) for a in case.upper))
-    x, shifted = (
-        tuple(exact_sum(acb(v), step * j * (i == moved)) for i, v in enumerate(case.x)) for j in (1, 2)
-    )
-    bits = 64 - math.frexp(step)[1]
-    if not step or (after := _settled(oracle, case, shifted, bits)) is None:
-        return None
-    if (before := _settled(oracle, case, x, bits)) is None:
-        return None
+    values = []
+    for j in (1, 2, 3):
+        x = tuple(exact_sum(acb(v), step * j * (i == moved)) for i, v in enumerate(case.x))
+        if not step or (found := _settled(oracle, case, x, 64 - math.frexp(step)[1])) is None:
+            return None
+        values.append(found)
     with ctx.workprec(600):
-        change = after / before - 1
-        return complex(change / step) if abs(change) < 2.0**-60 else None
+        first, second = (complex((after / before - 1) / step) for before, after in itertools.pairwise(values))
+    return (
+        first if abs(second - first) < 1e-15 * max(1, abs(first)) and abs(first) * step < 2.0**-60 else None
+    )
 
 
 def reference(case: Case, moved: int | None = None) -> Reference | None:
