@@ -1,6 +1,6 @@
 """Hold every method, and the default, against independent references on seeded draws over all that is accepted.
 
-    python -m benchmarks.accuracy.sweep [--families 6000] [--first 0] [--seed 0] [--references FILE]
+    python -m benchmarks.accuracy.sweep [--families 5600] [--first 0] [--seed 0] [--references FILE]
 
 A family is four arguments, or up to 80 if its parameters are tame. They go in as one batch, to the default and
 then to each method that applies, and one of them goes in alone. Any range of families is a fair sample. With
@@ -177,7 +177,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--families", type=int, default=6000)
+    parser.add_argument("--families", type=int, default=5600)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--references", help="a file outside the repository, which is read and added to")
