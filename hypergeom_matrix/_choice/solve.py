@@ -17,8 +17,8 @@ _BYTES_A_ROW = 14_000  # of a partition, in the forecasts themselves
 
 
 def _tolerance(rtol: float, value: Long) -> float:
-    """The binary exponent times 0.67 is just below the logarithm, so that a result never misses what it must meet."""
-    return rows.tolerance(float(rtol), 0.67 * to_float(context().mag(value)))
+    """A third of the binary exponent is below half the logarithm, which leaves the other half for its rounding."""
+    return rows.tolerance(float(rtol), to_float(context().mag(value)) / 3)
 
 
 def _most_rows(budget: Budget) -> float:

@@ -87,8 +87,11 @@ def write_row(out: Any, notes: Any, lane: int, total: Any, log_factor: Any, rule
     else:
         fraction, shift = math.frexp(size)  # after cancellation, the exponent is far from the value's own
         log_size = math.log(fraction)
-    log_abs = narrow(log_factor + ln2 * (exponent + shift) + log_size).real
-    tolerance = rows.tolerance(rules.rtol, log_abs)
+    logarithm = log_factor + ln2 * (exponent + shift) + log_size
+    log_abs = narrow(logarithm).real
+    tolerance = rows.tolerance(rules.rtol, log_abs) - abs(
+        narrow(logarithm - log_abs).real
+    )  # less its own rounding
     if not ((rounding if rules.is_partial else rounding + tail) <= tolerance and abs(log_abs) < 1e15):
         is_whole = rules.is_partial or tail < max(rules.rtol, own)
         is_hopeful = is_whole and own > tolerance / 4 and (own < 0.1 or exponent < _HOPELESS)

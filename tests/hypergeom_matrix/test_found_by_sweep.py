@@ -54,3 +54,16 @@ def test_the_pfaffian_declines_a_c_whose_gap_to_a_pole_it_would_lose():
     with pytest.raises(hm.ConvergenceError):
         hm.hyp1f1(-1, c, [-x, x], method="pfaffian")
     assert hm.hyp1f1(-1, c, [-x, x]) == pytest.approx(1 - x * x / (c * (c - 0.5)), rel=1e-12)
+
+
+@pytest.mark.parametrize("small", [[1.26e-8, 1e-20], [1e-4, 1e-5], [1e-15, 1e-16]])
+def test_an_anchor_from_which_every_pass_loses_every_digit(small):
+    x = [41.1, *small]
+    expected = hm.hyp1f1(0.5, 1.5, x, method="recurrence")
+    assert hm.hyp1f1(0.5, 1.5, x, method="pfaffian") == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_large_logarithm_has_room_for_its_own_rounding():
+    a, x = 0.11498174112618548, [574.7571100315731, 2946.4281103706685, 1382.8703000097112]
+    truth = reference(Case((a,), (2.5,), tuple(x), None, 1), 0)
+    assert judge(hm.evaluate([a], [2.5], x, alpha=1), truth, 1e-12, 0)[0] == "met"

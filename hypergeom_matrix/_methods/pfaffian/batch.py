@@ -6,6 +6,7 @@ otherwise, and their distance from it is the error.
 
 import functools
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -19,7 +20,7 @@ from .. import rows
 from ..task import Task, ends_series
 from . import batch_kernel, inputs, kernel
 from .leg import MOST_DRIFT, SUMS, Leg, Point, steps_a_row
-from .route import NEAREST, choose_side, elementary, route
+from .route import NEAREST, anchor_loss, choose_side, elementary, route
 from .single import PYTHON_WORK
 
 COPIES = len(inputs.SCALES)
@@ -27,6 +28,7 @@ _SAFETY = 10  # on the largest distance, which can be small by chance
 _WORTH_A_LOOK = 2e4  # the work of a rival, below which it is as quick and needs no other kernel
 _LARGEST = 1e6  # parameter
 _MOST_WORK = 1e9  # for one block: the kernel cannot be interrupted inside it
+_LOSS_SAFETY = 1.5  # on the forecast of the digits lost from an anchor, which can be a quarter too low
 _PIECE = 1024  # rows
 _NUDGE = Fraction(1, 2**90)
 
@@ -58,6 +60,9 @@ class _Way(NamedTuple):
     steady: list[float]  # see `Leg.steady_row`
     weights: list[np.ndarray]  # for each leg, by slot and sum
     power: Fraction  # see `elementary`
+    loss: (
+        Callable[[np.ndarray], float] | None
+    )  # the digits that 1F1 loses from its anchor, at these eigenvalues
 
 
 @functools.lru_cache(64)
@@ -68,7 +73,9 @@ def _way(upper: tuple[float, ...], c: float, n: int, digits: float, reach: float
     steady = [leg.steady_row(x, n) for leg in legs]
     with context().workdps(60):
         weights = [compiled(2).array(inputs.by_slot(leg.weights())) for leg in legs]
-    return _Way(list(map(Leg.watching, legs, steady)), steady, weights, elementary(point, side))
+    is_lossy = len(upper) == 1 and any(leg.sign < 0 for leg in legs)
+    loss = functools.partial(anchor_loss, point, side, n=n) if is_lossy else None
+    return _Way(list(map(Leg.watching, legs, steady)), steady, weights, elementary(point, side), loss)
 
 
 @cached
@@ -98,13 +105,17 @@ def solve(task: Task) -> None:
     least = abs(task.lower[0]) / 2 + 1 if task.upper else n * n / 16
     reach = np.exp2(np.ceil(np.log2(np.fmax(size, least)))) if len(task.upper) < 2 else np.zeros(len(size))
     digits = max(-math.log10(task.rtol), 3) + task.has_gradient
+    losses = np.zeros(len(size))
     for bound in np.unique(reach[is_open]).tolist():
         way = _way(task.upper, task.lower[0], n, digits, bound)
         chosen = np.flatnonzero(is_open & (reach == bound))
+        losses[chosen] = list(map(way.loss, task.x[chosen])) if way.loss else 0
         for arithmetic in (compiled(1, False, 16), compiled(2, False, 8))[not task.upper :]:
-            if len(chosen) and way.legs:
+            # The passes can lose these digits alike, and then agree; so the forecast must leave enough.
+            is_lost = _LOSS_SAFETY * losses[chosen] > max(arithmetic.digits - digits, 1)
+            if not is_lost.all() and way.legs:
                 aim = digits + 2 if arithmetic.words == 1 else min(digits + 12, arithmetic.digits)
-                chosen = _attempt(task, chosen, way, arithmetic, aim)
+                chosen = np.r_[chosen[is_lost], _attempt(task, chosen[~is_lost], way, arithmetic, aim)]
 
 
 def _attempt(task: Task, chosen: np.ndarray, way: _Way, arithmetic: Compiled, digits: float) -> np.ndarray:
