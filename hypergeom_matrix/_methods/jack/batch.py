@@ -10,6 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..._numbers.arithmetic import Compiled
 from ..._numbers.limits import current
 from ..._series import growth
 from ..._series.series import Series, exact_series
@@ -23,6 +24,7 @@ from .kernel import IDENTITY, ONE_ARGUMENT, TWO_ARGUMENTS
 from .vectors import MOST_VARIABLES, Survey, Vectors, arithmetic_for
 
 _FORECAST_WORK = 3e5  # no cheaper rival is worth a forecast of the degree
+_KEPT_BYTES = 2**20
 
 
 @functools.lru_cache(64)
@@ -30,6 +32,12 @@ def _shell(
     upper: tuple[complex, ...], lower: tuple[complex, ...], alpha: float, n: int, degree: int | None
 ) -> Series:
     return exact_series(upper, lower, alpha, [1], [n], None, degree)
+
+
+@functools.lru_cache(8)
+def _spare(series: Series, kind: int, arithmetic: Compiled, last: int) -> list[Vectors]:
+    """Storage that no thread is using. For a small sum, making it would take as long as the sum."""
+    return []
 
 
 def _series_of(task: Task) -> tuple[Series, int]:
@@ -77,7 +85,7 @@ def cost(task: Task, rival: float) -> float:
 def solve(task: Task) -> None:
     assert task.extent is not None
     survey = _survey(task, task.extent)
-    order = np.argsort(survey.facts[:, TRACE])
+    order = survey.facts[:, TRACE].argsort()
     for words, wanted in ((1, rows.PENDING), (2, rows.NEEDS_DIGITS)):
         windows = (survey.facts[:, WINDOW] * (task.status == wanted))[order]
         for window in set(windows.tolist()) - {0}:
@@ -100,7 +108,14 @@ def _run(task: Task, extent: Extent, survey: Survey, chosen: np.ndarray, words: 
         for half in np.array_split(chosen, 2) if len(chosen) > 1 and extent.last is None else ():
             _run(task, extent, survey, half, words, window)
         return
-    vectors = Vectors(survey, *_series_of(task), arithmetic, extent.last)
+    setting = *_series_of(task), arithmetic, extent.last
+    is_small = extent.last is not None and memory * arithmetic.lanes < _KEPT_BYTES
+    spare = _spare(*setting) if is_small else []
+    try:
+        vectors = spare.pop()
+        vectors.survey = survey
+    except IndexError:
+        vectors = Vectors(survey, *setting)
     stops = (
         extent.last is not None,
         p > q and not extent.ends,
@@ -115,3 +130,4 @@ def _run(task: Task, extent: Extent, survey: Survey, chosen: np.ndarray, words: 
             vectors.sum(some, is_bound, window, degree, stops)
         arrays = task.out, some, vectors.sums, vectors.notes
         arithmetic.run(batch_kernel.finish, arrays, len(some), window > 1, extent.last or 0, rules)
+    spare.append(vectors)
