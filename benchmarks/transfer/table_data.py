@@ -65,9 +65,6 @@ SEVERAL_DOMAINS = [
     ("ggplot2/diamonds", "cut", "color", "carat depth table price x y z"),
     ("Ecdat/VietNamH", "urban", "farm", "age educyr hhsize lntotal lnmed lnrlfood"),
     ("ISLR/Auto", "origin", "year // 4", "mpg:acceleration"),
-]  # fmt: skip
-# These were set aside before the method was chosen, and played no part in its rules and constants.
-HELD_OUT = [
     ("AER/CollegeDistance", "income", "ethnicity", "score unemp wage distance tuition education"),
     ("AER/HousePrices", "aircon", "prefer", "price lotsize bedrooms bathrooms stories garage"),
     ("carData/BEPS", "vote", "`political.knowledge`", "age:Europe"),
@@ -82,6 +79,23 @@ HELD_OUT = [
     ("sem/HS.data", "Gender", "school", "visual:arithmet"),
     ("Stat2Data/Kershaw", "PitchType", "(Inning - 1) // 3", "StartSpeed:VPos"),
     ("survival/rotterdam", "death", "size", "year age grade nodes pgr er"),
+]  # fmt: skip
+# These played no part in the method's rules and constants.
+HELD_OUT = [
+    ("AER/CPS1985", "gender", "sector == 'other'", "wage education experience age"),
+    ("AER/PSID1976", "college", "city", "hours youngkids oldkids age hhours heducation hwage fincome meducation"),
+    ("carData/Chile", "vote", "region", "population age income statusquo"),
+    ("carData/Salaries", "rank", "discipline", "yrs.since.phd yrs.service salary"),
+    ("DAAG/leafshape", "arch", "latitude > 15", "bladelen petiole bladewid"),
+    ("Ecdat/Fishing", "mode", "income > 3500", "pbeach pboat pcharter cbeach cpier cboat ccharter"),
+    ("Ecdat/Males", "maried", "residence", "year school exper wage"),
+    ("ISLR/Wage", "jobclass", "race", "year age logwage"),
+    ("modeldata/ad_data", "Class", "male", "ACE_CD143_Angiotensin_Converti:age"),
+    ("modeldata/ames", "Central_Air", "Year_Sold",
+     "Lot_Area Year_Built Year_Remod_Add Total_Bsmt_SF Gr_Liv_Area Garage_Area Sale_Price"),
+    ("openintro/loans_full_schema", "homeownership", "verified_income",
+     "annual_income debt_to_income total_credit_lines total_credit_limit num_mort_accounts loan_amount"),
+    ("survival/mgus2", "death", "sex", "age dxyr hgb creat mspike"),
 ]  # fmt: skip
 
 

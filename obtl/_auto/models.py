@@ -20,9 +20,7 @@ def _sides(target: Domain, source: Domain | None) -> tuple[Frame, list[list[Side
     target, source = (moved(one, frame.center, frame.matrix) for one in (target, source))
     sides = with_mean_priors(target, source, frame.dimension)
     frame, B = frame.widened(np.array([t.posterior_mean for t, _ in sides]))
-    return frame, [
-        [Side(Cell(n, x @ B, Z @ B), m @ B, kappa) for (n, x, Z), m, kappa in two] for two in sides
-    ]
+    return frame, [[Side(Cell(n, x @ B, Z @ B), m @ B, k) for (n, x, Z), m, k in two] for two in sides]
 
 
 def paper_model(

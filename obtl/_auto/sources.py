@@ -89,7 +89,10 @@ def weigh_sources(
     weights = softmax(scores) @ vouched
     weights = weights / weights.max() * (weights > 0.1 * weights.max())
     odds = np.log(_ODDS) + logsumexp(scores)
-    # Labels that say nothing of the rows may still have the right shares; wrong labels do not.
-    counts = weights @ [sizes(source) for source in sources] + 1
     useful = (1 - _DOUBT) * expit(odds + np.log(max(informs))) + 1e-9
-    return weights, useful, softmax(_TEMPER * expit(odds) * np.log(counts))
+    counts = np.array([weight * sizes(one) for weight, one in zip(weights, sources, strict=True) if weight])
+    totals, chance = counts.sum(axis=0) + 1, counts[1:, 1:].size / 4  # the root of a count has variance 1/4
+    discord = np.square(counts**0.5 - np.outer(counts.sum(axis=1), totals / totals.sum()) ** 0.5).sum()
+    accord = 1 / (1 + max(discord - chance, 0) / (len(totals) * np.sqrt(totals).var() + 1e-9))
+    # Labels that say nothing of the rows may still have the right shares; wrong labels do not.
+    return weights, useful, softmax(_TEMPER * accord * expit(odds) * np.log(totals))

@@ -114,6 +114,18 @@ def test_class_shares(counts, options, low, high):
     assert low - 1e-12 < share < high + 1e-12
 
 
+def test_sources_that_differ_in_their_shares_say_less_of_the_targets():
+    rng, means = np.random.default_rng(0), np.array([[0.0], [3.0]])
+
+    def share(*counts):  # the pooled share is 0.7 each time
+        model = fitted(domain(rng, 4, means=means), *(domain(rng, one, means=means) for one in counts))
+        return np.exp(model._log_class_shares[0])
+
+    tempered = 0.7**0.75 / (0.7**0.75 + 0.3**0.75)
+    assert share([140, 60], [140, 60]) == pytest.approx(tempered, abs=0.01)
+    assert 0.5 < share([195, 5], [85, 115]) < tempered - 0.05
+
+
 def test_a_tiny_concentration_rules_out_a_class_that_the_target_lacks():
     rng = np.random.default_rng(0)
     target, source, (X, y) = domain(rng, [4, 4, 0]), domain(rng, 60), domain(rng, 100)
