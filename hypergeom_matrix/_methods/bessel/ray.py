@@ -7,12 +7,14 @@ is taken out. Symbols are those of docs/methods/bessel.md; state j holds j[g] tu
 import math
 
 import numpy as np
-from scipy import special
 
 from ..._numbers.arithmetic import UNIT
 from ..._numbers.cache import cached
 from .. import stiff
 from .expansions import Rest, pull
+
+#: Binomial coefficients, 0 at −1. Importing scipy's would slow the start of every process by a quarter.
+_comb = np.vectorize(lambda m, j: math.comb(m, j) if j >= 0 else 0, [float])
 
 
 def _states(counts: tuple[int, ...]) -> np.ndarray:
@@ -28,9 +30,7 @@ def _pattern(counts: tuple[int, ...]) -> stiff.Pattern:
         stride = math.prod(later + 1 for later in counts[g + 1 :])
         moves = (own, m - j), (own, j), (own + stride, m - j), (own - stride, j)
         entries += [(column, 4 * g + move, factor) for move, (column, factor) in enumerate(moves)]
-    return stiff.Pattern.of(
-        entries, (special.comb(np.array(counts)[:, None], states) / 2.0**states).prod(axis=0)
-    )
+    return stiff.Pattern.of(entries, (_comb(np.array(counts)[:, None], states) / 2.0**states).prod(axis=0))
 
 
 def cost(k: float, counts: tuple[int, ...]) -> tuple[float, float]:
@@ -68,8 +68,8 @@ def solve(c: float, k: float, s: np.ndarray, counts: tuple[int, ...], most_work:
     # Turn the states back: the empty set gives F, and the step to one copy of a value its derivative.
     q, (rho, gap) = np.hypot(c, s), pull(c, s)
     minus_p = -(s / q * rho / 2)[:, :, None]
-    whole = special.comb(copies, states) * minus_p**states
-    stepped = special.comb(copies - 1, states - 1) * minus_p ** np.maximum(states - 1, 0)
+    whole = _comb(copies, states) * minus_p**states
+    stepped = _comb(copies - 1, states - 1) * minus_p ** np.maximum(states - 1, 0)
     terms = found.state * whole.prod(axis=1)
     value = terms.sum(axis=1)
     steps = np.stack(
