@@ -10,12 +10,12 @@ import numpy as np
 
 from .._methods import rows
 from .._methods.face import Bound, Kind, Method
-from .._methods.task import Task, are_ordinary, ends_series, extent
+from .._methods.task import FEW_ROWS, Task, are_ordinary, ends_series, extent
 from . import ties
 from .methods import MARKS, selected
 
 _ALONE = 2e7  # the work of a hard row that is planned by itself
-_APART = 1e5  # of running it in a task of its own
+_APART = 1e6  # the work in lanes that takes as long as a task of its own
 _SORTING = 2e4  # below which a row is cheaper than a search for ties
 
 
@@ -82,7 +82,9 @@ def _by_row(task: Task, option: str) -> None:
     if is_plain.any():
         part = task if is_plain.all() else task.take(is_plain)
         part.extent = extent(tuple(a for a in task.upper if not np.ndim(a)), (), n, task.alpha, task.degree)
-        _run(part, [offer for offer in _offers(part, option, True) if offer.cost < _APART], 10 * _APART)
+        sample = sum(value[:FEW_ROWS] for value in task.upper + task.lower if np.ndim(value))
+        apart = _APART * max(0.1, len(np.unique(sample)) / np.size(sample))  # rows that are alike share it
+        _run(part, [offer for offer in _offers(part, option, True) if offer.cost < apart], 10 * apart)
         if part is not task:
             task.put(is_plain, part)
     if rows.are_solved(task.out):

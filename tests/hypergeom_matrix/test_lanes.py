@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import hypergeom_matrix as hm
 from hypergeom_matrix._calls import element
+from hypergeom_matrix._choice import ties
 from hypergeom_matrix._numbers import interpreter
 from hypergeom_matrix._numbers.arithmetic import compiled
 from hypergeom_matrix._numbers.exact import Complex, context, exact, to_mp
@@ -26,7 +27,8 @@ def proved(upper, lower, x):
     def value(x):
         def scalar(v, j):
             shifted = [[flint.acb(complex(a)) - j for a in side] for side in (upper, lower)]
-            return v.hypgeom_2f1(*shifted[0], *shifted[1]) if len(upper) == 2 else v.hypgeom(*shifted)
+            is_gauss = (len(upper), len(lower)) == (2, 1)
+            return v.hypgeom_2f1(*shifted[0], *shifted[1]) if is_gauss else v.hypgeom(*shifted)
 
         powers = [[v ** (len(x) - 1 - j) for j in range(len(x))] for v in x]
         rows = [[p * scalar(v, j) for j, p in enumerate(row)] for v, row in zip(x, powers, strict=True)]
@@ -64,6 +66,23 @@ CASES = {
 @pytest.fixture
 def in_lanes_only(monkeypatch):
     monkeypatch.setattr(element, "evaluate", lambda *_: pytest.fail("a row left the lanes"))
+
+
+@pytest.mark.parametrize(
+    ("upper", "lower", "x"),
+    [
+        ([uniform(-3, 3, 1)[:, 0], 1.7], [5.5, uniform(3, 4, 1)[:, 0]], uniform(-3, 6)),
+        ([uniform(1, 3, 1)[:, 0] + 1j, 1.7, 0.4], [5.5, 2.6], uniform(-0.3, 0.3, 2)),
+        # Every other lane has partitions of one row only, and all coefficients fall below the least double.
+        ([np.where(np.arange(ROWS) % 2, 1, uniform(2, 3, 1)[:, 0])], [2.5] * 5, uniform(1, 2, 2) * [1e9, 1]),
+    ],
+)
+def test_general_series_with_parameters_by_row(upper, lower, x, monkeypatch, in_lanes_only):
+    monkeypatch.setattr(ties, "alike", lambda *_: pytest.fail("the rows were taken apart"))
+    result = hm.evaluate(upper, lower, hm.Spectrum(x), alpha=1, method="jack")
+    for i, row in enumerate(x):
+        value, _ = proved(*([a[i] if np.ndim(a) else a for a in side] for side in (upper, lower)), row)
+        assert abs(result.value[i] / value - 1) <= result.error[i] <= 1e-12
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -109,6 +109,6 @@ def _growth(x: np.ndarray, departure: np.ndarray, rate: np.ndarray) -> np.ndarra
     """Smith's bound on the condition of an eigenvalue. A function cannot tell those that are closer than 1/rate."""
     if not departure.any() or (others := x.shape[1] - 1) == 0:
         return np.array(1.0)
-    first, second = np.triu_indices(x.shape[1], 1)
+    first, second = np.tri(x.shape[1], k=-1, dtype=bool).nonzero()
     gap = np.maximum(np.abs(x.T[first] - x.T[second]).min(axis=0), 1 / rate)
     return (1 + (departure / gap) ** 2 / others) ** (others / 2)

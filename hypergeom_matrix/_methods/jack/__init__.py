@@ -12,7 +12,7 @@ from . import batch, single
 
 class Jack(Method):
     name = option = "jack"
-    gives_terms = sees_partitions = runs_on_fractions = takes_complex = True
+    gives_terms = sees_partitions = runs_on_fractions = takes_complex = takes_rows = True
 
     def plan(self, form: Form, request: Request, is_first: bool) -> Plan | None:
         if not (form.series.converges and form.series.is_whole):

@@ -19,7 +19,7 @@ from ..face import Effort
 from ..lanes import Rules
 from ..task import Extent, Task
 from . import batch_kernel, single
-from .batch_kernel import MODULI, TRACE, WINDOW
+from .batch_kernel import LAST_RISE, MODULI, TRACE, WINDOW
 from .kernel import IDENTITY, ONE_ARGUMENT, TWO_ARGUMENTS
 from .vectors import MOST_VARIABLES, Survey, Vectors, arithmetic_for
 
@@ -40,10 +40,19 @@ def _spare(series: Series, kind: int, arithmetic: Compiled, last: int) -> list[V
     return []
 
 
-def _series_of(task: Task) -> tuple[Series, int]:
-    """Its parameters and its size, and the kind of its arguments."""
+def _series_of(task: Task, row: int | None = None) -> tuple[Series, int]:
+    """Its parameters and its size, and the kind of its arguments.
+
+    Parameters that differ by row are those of `row`, or else a number that cuts off no partition.
+    """
     kind = TWO_ARGUMENTS if task.y is not None else IDENTITY if len(task.counts) == 1 else ONE_ARGUMENT
-    return _shell(task.upper, task.lower, task.alpha, sum(task.counts), task.degree), kind
+    upper, lower = task.upper, task.lower
+    if task.is_by_row:
+        upper, lower = (
+            tuple((math.pi if row is None else v.item(row)) if np.ndim(v) else v for v in side)
+            for side in (upper, lower)
+        )
+    return _shell(upper, lower, task.alpha, sum(task.counts), task.degree), kind
 
 
 def _survey(task: Task, extent: Extent) -> Survey:
@@ -53,12 +62,17 @@ def _survey(task: Task, extent: Extent) -> Survey:
     return Survey.of([x] if task.y is None else [x, task.y], task.upper, task.lower, 1 / task.alpha, most)
 
 
-def _forecast(task: Task, extent: Extent, moduli: np.ndarray) -> tuple[float, Effort]:
-    """The degree for an argument with these moduli, and its effort."""
+def _by_cost(survey: Survey) -> np.ndarray:
+    return (survey.facts[:, TRACE] + survey.facts[:, LAST_RISE]).argsort()
+
+
+def _forecast(task: Task, extent: Extent, facts: np.ndarray, row: int) -> tuple[float, Effort]:
+    """The degree for one row of a survey, and its effort."""
     series, kind = _series_of(task)
     degree: float | None = extent.last
     if degree is None:
-        typical = replace(series, x=tuple(map(Fraction, moduli)), counts=(1,) * len(moduli))
+        moduli = tuple(map(Fraction, facts[row, MODULI:]))
+        typical = replace(_series_of(task, row)[0], x=moduli, counts=(1,) * len(moduli))
         degree = growth.degree_for(typical, 1.3 - math.log10(task.rtol))[0]
     return degree, single.cost_of(series.shape, series.n, kind, degree)
 
@@ -69,23 +83,23 @@ def cost(task: Task, rival: float) -> float:
     if extent is None or sum(task.counts) > MOST_VARIABLES or rival < _FORECAST_WORK:
         return math.inf
     if extent.last is not None:
-        return _forecast(task, extent, task.x)[1].steps
+        return _forecast(task, extent, task.x, 0)[1].steps
     n = sum(task.counts)
-    if n > 1 and any(n * ((n - 1) / task.alpha - b.real) > 12 for b in task.lower):
+    if n > 1 and any(n * ((n - 1) / task.alpha - np.min(b.real)) > 12 for b in task.lower):
         return math.inf  # a sum in lanes goes past every pole, where a plan knows which ones matter
-    if rival == math.inf:
+    if rival == math.inf and not task.is_by_row:
         return _FORECAST_WORK
-    facts = _survey(task, extent).facts
-    typical = facts[np.argsort(facts[:, TRACE])[len(facts) // 2]]
-    if not typical[WINDOW]:
+    survey = _survey(task, extent)
+    row = _by_cost(survey)[len(task.x) // 2]
+    if not survey.facts[row, WINDOW]:
         return math.inf
-    return _forecast(task, extent, typical[MODULI:])[1].steps * (3 if task.x.real.min() < 0 else 1)
+    return _forecast(task, extent, survey.facts, row)[1].steps * (3 if task.x.real.min() < 0 else 1)
 
 
 def solve(task: Task) -> None:
     assert task.extent is not None
     survey = _survey(task, task.extent)
-    order = survey.facts[:, TRACE].argsort()
+    order = _by_cost(survey)
     for words, wanted in ((1, rows.PENDING), (2, rows.NEEDS_DIGITS)):
         windows = (survey.facts[:, WINDOW] * (task.status == wanted))[order]
         for window in set(windows.tolist()) - {0}:
@@ -97,7 +111,7 @@ def solve(task: Task) -> None:
 def _run(task: Task, extent: Extent, survey: Survey, chosen: np.ndarray, words: int, window: int) -> None:
     """`chosen` rises in cost, so bisection finds the rows that the limits allow."""
     allowed, is_complex, p, q = current.get(), task.x.dtype == complex, len(task.upper), len(task.lower)
-    degree, effort = _forecast(task, extent, survey.facts[chosen[-1], MODULI:])
+    degree, effort = _forecast(task, extent, survey.facts, chosen[-1])
     arithmetic = arithmetic_for(words, is_complex, len(chosen), effort)
     work, memory = effort.cost(arithmetic.scalar)
     if not (
@@ -109,7 +123,7 @@ def _run(task: Task, extent: Extent, survey: Survey, chosen: np.ndarray, words: 
             _run(task, extent, survey, half, words, window)
         return
     setting = *_series_of(task), arithmetic, extent.last
-    is_small = extent.last is not None and memory * arithmetic.lanes < _KEPT_BYTES
+    is_small = extent.last is not None and not task.is_by_row and memory * arithmetic.lanes < _KEPT_BYTES
     spare = _spare(*setting) if is_small else []
     try:
         vectors = spare.pop()

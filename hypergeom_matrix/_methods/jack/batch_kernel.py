@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ..._numbers.ops import get_lane, larger, part, pow2, set_lane, views, wide
+from ..._numbers.ops import get_lane, larger, narrow, part, pow2, set_lane, views, wide
 from .. import rows
 from ..lanes import FIRST_RUN, RISE, TAIL_FALL, Rules, note, write_row
 from ..tally import (
@@ -25,11 +25,16 @@ from ..tally import (
 WINDOW, LAST_RISE, TRACE, MODULI = range(4)
 
 
-def survey(arrays: Any, count: int, arguments: int, n: int, p: int, q: int, k: float, most: float) -> None:
+def survey(arrays: Any, sizes: Any, k: float, most: float) -> None:
     """Sort each argument by rising modulus, in place. The MODULI fall, and the first must be below `most`."""
-    values, parameters, facts = views(arrays)
+    values, facts, all_parameters = views(arrays)
+    count, arguments, n, p, q, is_by_row = sizes
     for row in range(count):
-        found, window = part(facts, row * (MODULI + n)), 1
+        found, parameters, window = (
+            part(facts, row * (MODULI + n)),
+            part(all_parameters, row * is_by_row * (p + q)),
+            1,
+        )
         found[LAST_RISE] = found[TRACE] = 0
         for i in range(n):
             found[MODULI + i] = 1
@@ -52,6 +57,17 @@ def survey(arrays: Any, count: int, arguments: int, n: int, p: int, q: int, k: f
             found[LAST_RISE] += length
             found[TRACE] += found[MODULI + i]
         found[WINDOW] = window if 1e-100 < found[MODULI] < most and found[TRACE] < math.inf else 0
+
+
+def load_parameters(arrays: Any, count: int, height: int, each: int, alpha: float) -> None:
+    """Put the chosen rows' parameters in lanes, split as in `single._parameters`."""
+    parameters, chosen, whole, fraction = views(arrays)
+    for lane in range(count):
+        for slot in range(height * each):
+            shifted = wide(parameters[chosen[lane] * each + slot % each]) - wide(slot // each) / alpha
+            nearest = math.floor(narrow(shifted).real + 0.5)
+            set_lane(whole, slot, lane, nearest)
+            set_lane(fraction, slot, lane, shifted - nearest)
 
 
 def begin(arrays: Any, count: int, sizes: Any, stops: Any, is_bound: bool) -> None:

@@ -8,7 +8,7 @@ polynomial in the first v is stored divided by x_{v+1}^|κ|, so that a strip cos
 from typing import Any, NamedTuple
 
 from ..._numbers.compile import generic
-from ..._numbers.ops import anywhere, below, exponent_of, fma, larger, pow2, size, views, zero
+from ..._numbers.ops import anywhere, below, exponent_of, fma, larger, pow2, size, views, where, zero
 from ..tally import BLOCK, SCALE, tally
 
 ONE_ARGUMENT, TWO_ARGUMENTS, IDENTITY = 1, 2, 0
@@ -31,14 +31,13 @@ class Sizes(NamedTuple):
 
 
 @generic
-def fill_tables(tables: Any, parameters: Any, variables: Any, sizes: Any) -> None:
+def fill_tables(tables: Any, constants: Any, variables: Any, sizes: Any) -> None:
     """Tabulate what depends on a row distance r and a column distance d, and the powers of the variables."""
     s, inverse_s, running_s, pair = views(tables)
-    constants, _, _ = views(parameters)
     x, powers, products = views(variables)
     size_of = Sizes(*sizes)
     arguments, n, rows, stride = size_of.arguments, size_of.n, size_of.rows, size_of.stride
-    k = constants[0]
+    k = views(constants)[0][0]
     for r in range(rows):
         for d in range(stride):
             at = r * stride + d
@@ -247,7 +246,7 @@ def advance(
         j = kappa[i] - 1
         here = _rank(ranking, kappa, rows, stride, length, length)
         parent = _rank(ranking, kappa, rows, stride, length, i)
-        above, under = coefficient[parent], k + j
+        above, under = coefficient[parent], zero(coefficient) + (k + j)
         for a in range(i * (p + q), i * (p + q) + p):
             above *= (whole[a] + j) + fraction[a]
         for b in range(i * (p + q) + p, (i + 1) * (p + q)):
@@ -261,7 +260,8 @@ def advance(
         above /= under
         drift_here = exponent_of(size(above))
         coefficient[here] = above * pow2(-drift_here)
-        exponent[here] = exponent[parent] + drift_here
+        # With parameters by row a lane's coefficient may be 0, and must not set the unit of the others.
+        exponent[here] = where(size(above), exponent[parent] + drift_here, -1e15)
         work += 25 + 5 * length
 
         value = zero(jack) + 1

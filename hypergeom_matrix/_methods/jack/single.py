@@ -2,12 +2,13 @@
 
 import functools
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._numbers.arithmetic import Arithmetic, compiled
+from ..._numbers.arithmetic import Arithmetic, Compiled, compiled
 from ..._numbers.cache import cached
 from ..._numbers.exact import Exact, norm
 from ..._numbers.limits import SLICE, Budget
@@ -93,7 +94,7 @@ def _listed_strips(shape: tuple[int, ...], degree: int, n: int, k: Fraction) -> 
         Sizes(ONE_ARGUMENT, 0, rows, stride),
     )
     tables, nothing = tuple(scalar.zeros(rows * stride) for _ in range(4)), (scalar.zeros(0),) * 3
-    scalar.run(fill_tables, tables, (scalar.array([k]), *nothing[1:]), nothing, tuple(sizes))
+    scalar.run(fill_tables, tables, (scalar.array([k]),), nothing, tuple(sizes))
     index = (*table[:4], np.array(shape), np.zeros(rows + 2, np.int64))
     at, to = scalar.run(list_all_strips, index, tables, tuple(strips), tuple(sizes._replace(n=n)))
     return _Strips(strips.ranks[:at].copy(), strips.weights[:to].copy(), strips.cells[:0].copy(), nothing[0])
@@ -111,6 +112,14 @@ class Recursion:
         self.shape, self.n, self.p, self.q = series.shape, series.n, len(series.upper), len(series.lower)
         self.parameters = _parameters(series, arithmetic.scalar)
         self.k, self.capacity = series.k, 0
+        self._of_coefficients = arithmetic.scalar
+        self._advance: Callable[..., float] = functools.partial(arithmetic.run, advance)
+
+    def part_parameters(self, arithmetic: Compiled) -> None:
+        """Give each lane parameters of its own, for the caller to fill."""
+        constants, *shared = self.parameters
+        self.parameters = constants, *(arithmetic.zeros(len(array)) for array in shared)
+        self._of_coefficients, self._advance = arithmetic, arithmetic.kernel(advance, "_by_row")
 
     def _reserve(self, degree: int, budget: Budget) -> bool:
         """Make room for the partitions through `degree`, if the budget allows."""
@@ -142,10 +151,10 @@ class Recursion:
                 min(len(table.base), _most_strips(max(1, min(rows, self.n - 1)), degree)) if columns else 0
             )
             self.strips = _room_for_strips(scalar, tails + stride + 1, tails, stride)
-        jack, coefficient = arithmetic.zeros(partitions * columns), scalar.zeros(partitions)
-        coefficient[:1] = scalar.ones(1)
+        jack, coefficient = arithmetic.zeros(partitions * columns), self._of_coefficients.zeros(partitions)
+        coefficient[:1] = self._of_coefficients.ones(1)
         jack[::partitions] = arithmetic.ones(columns)
-        self.store = (jack, coefficient, scalar.sizes.zeros(partitions))
+        self.store = (jack, coefficient, self._of_coefficients.sizes.zeros(partitions))
         return True
 
     def run(self, x: Any, running: tuple[Any, ...], window: int, degree: float, budget: Budget) -> None:
@@ -172,15 +181,15 @@ class Recursion:
         sizes, variables = (*self.sizes, window, self.last, len(running[3])), (x, *self.powers)
         index, store = (
             (*self.index, kappa, cursor),
-            (*self.store, _scalars(arithmetic.scalar).copy(), *self.strips),
+            (*self.store, _scalars(self._of_coefficients).copy(), *self.strips),
         )
-        arithmetic.run(fill_tables, self.tables, self.parameters, variables, sizes)
+        arithmetic.run(fill_tables, self.tables, self.parameters[:1], variables, sizes)
         while cursor[2] and budget.work > 0:
             if cursor[0] > self.capacity:
                 return True
             allowed = min(SLICE, budget.work) / arithmetic.cost
-            done = arithmetic.run(
-                advance, index, self.tables, self.parameters, variables, store, running, sizes, allowed
+            done = self._advance(
+                index, self.tables, self.parameters, variables, store, running, sizes, allowed
             )
             budget.work -= done * arithmetic.cost
         return False

@@ -9,6 +9,7 @@ from ..._numbers.limits import Budget, current
 from ..._series.series import Series
 from ..face import Effort
 from ..lanes import NOTES
+from ..task import Parameter
 from . import batch_kernel
 from .single import Recursion
 
@@ -19,24 +20,29 @@ _WIDE, _NARROW = 32, 8
 class Survey(NamedTuple):
     values: np.ndarray  # by row, argument, and rising modulus
     facts: np.ndarray  # with the columns of `batch_kernel.survey`
+    parameters: np.ndarray  # upper and then lower; with a first axis by row, if they differ by row
 
     @classmethod
     def of(
         cls,
         arguments: list[np.ndarray],
-        upper: tuple[complex, ...],
-        lower: tuple[complex, ...],
+        upper: tuple[Parameter, ...],
+        lower: tuple[Parameter, ...],
         k: float,
         most: float,
     ) -> "Survey":
         count, n = arguments[0].shape
         values = np.concatenate(arguments, axis=1).reshape(count, len(arguments), n)
-        facts, parameters = np.empty((count, batch_kernel.MODULI + n)), np.array(upper + lower, values.dtype)
-        arrays = values, parameters, facts
-        compiled(1, values.dtype == complex).run(
-            batch_kernel.survey, arrays, *values.shape, len(upper), len(lower), k, most
+        facts, given = np.empty((count, batch_kernel.MODULI + n)), upper + lower
+        is_by_row = np.ndarray in map(type, given)
+        parameters = np.array(
+            np.transpose(np.broadcast_arrays(*given)) if is_by_row else given, values.dtype, order="C"
         )
-        return cls(values, facts)
+        sizes = *values.shape, len(upper), len(lower), int(is_by_row)
+        compiled(1, values.dtype == complex).run(
+            batch_kernel.survey, (values, facts, parameters.ravel()), sizes, k, most
+        )
+        return cls(values, facts, parameters)
 
 
 def arithmetic_for(words: int, is_complex: bool, count: int, effort: Effort) -> Compiled:
@@ -71,6 +77,9 @@ class Vectors:
         self.variables, self.radius, self.sums, self.block = map(arithmetic.zeros, (kind * series.n, 2, 1, 1))
         self.terms, self.exponents = arithmetic.zeros(recorded), arithmetic.sizes.zeros(recorded)
         self.notes, self.sizes = arithmetic.sizes.zeros(NOTES), (survey.values.shape[1], kind, series.n)
+        self._split = len(series.shape), survey.parameters.shape[-1], float(series.alpha)
+        if survey.parameters.ndim == 2:
+            self.recursion.part_parameters(arithmetic)
 
     def sum(
         self,
@@ -82,7 +91,11 @@ class Vectors:
     ) -> None:
         """`stops` says whether the sum is finite, whether its tail is geometric, and its tolerance and noise."""
         arithmetic, budget = self.arithmetic, Budget()
-        arrays = *self.survey, chosen, self.variables, self.radius, self.sums, self.notes
+        values, facts, parameters = self.survey
+        if parameters.ndim == 2:
+            loaded = parameters, chosen, *self.recursion.parameters[1:]
+            arithmetic.run(batch_kernel.load_parameters, loaded, len(chosen), *self._split)
+        arrays = values, facts, chosen, self.variables, self.radius, self.sums, self.notes
         arithmetic.run(batch_kernel.begin, arrays, len(chosen), self.sizes, stops, is_bound)
         budget.work *= arithmetic.cost / arithmetic.scalar.cost
         running = self.sums, self.block.copy(), self.notes, self.terms, self.exponents, self.radius
