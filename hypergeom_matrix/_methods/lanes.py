@@ -25,6 +25,7 @@ SPREAD = ROW + 6  # between runs with different rounding
 NOTES = ROW + 7
 
 _LN2, _LN2_LOW = math.log(2), 2.3190468138462996e-17
+_SAFETY = 10  # on the spread, which can be small by chance
 _HOPELESS = 150  # the binary exponent of terms whose cancellation no compiled number outlasts
 
 
@@ -62,7 +63,7 @@ def rounding_in(notes: Any, lane: int, size: float, rules: Rules) -> float:
     terms = rounding_of(
         scaled_one(notes, lane), magnitude, moment, note(notes, FIRST_RUN + DEGREE, lane), rules.rows
     )
-    return rules.unit * terms / size + 4 * note(notes, SPREAD, lane)
+    return rules.unit * terms / size + _SAFETY * note(notes, SPREAD, lane)
 
 
 @generic

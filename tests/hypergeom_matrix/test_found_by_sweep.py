@@ -35,11 +35,25 @@ FAULTS = {
         ],
         3,
     ),
+    "Pfaff's slope cancels that of its series": (
+        "recurrence",
+        [63.999999999999986, 0.5024114436211161],
+        [271.5],
+        [-0.0003155608347514578, 0],
+        1 / 64,
+    ),
+    "three runs that are close by chance": (
+        "recurrence",
+        [-2, 3.931659527803962],
+        [143.10203730252366],
+        [-9083.668915221911, 9083.668915221911, -434071.8070430189],
+        1 / 64,
+    ),
     "terms that rise again near a distant pole": ("recurrence", [1.5, 2], [-30000.5], [0.51], 2),
 }
 
 
-@pytest.mark.parametrize("rtol", [1e-5, 1e-9, 1e-12])
+@pytest.mark.parametrize("rtol", [1e-5, 1e-9, 1e-12, 1e-14])
 @pytest.mark.parametrize("fault", FAULTS)
 def test_the_value_and_a_slope(fault, rtol):
     method, upper, lower, x, alpha = FAULTS[fault]

@@ -149,13 +149,13 @@ def _settle(room: Room, attempt: int, filled: int, job: Job, rules: Rules, weigh
     for lane in range(filled):
         if note(notes, SETTLED, lane):
             continue
-        size = abs(narrow(get_lane(room.first_sums, 0, lane) + scaled_one(notes, lane)))
+        size = _size(room, lane)
         spread = weight * _spread(room, lane, job.outputs, STARTS[attempt], size) if attempt else 0.0
         spread = max(spread, note(notes, SPREAD, lane))
         if not rounding_in(notes, lane, size, rules) + spread < max(1e4 * rules.rtol, 1e-9):
             spread = spread if attempt else 0.01  # no widening of `rtol` may accept what was not measured
         elif attempt == 1 and spread < rules.rtol / 300:
-            spread *= 5  # one distance can be small by chance
+            spread *= 2  # one distance can be small by chance
         elif attempt < 2:
             is_settled = False
             set_lane(notes, SPREAD, lane, spread)
@@ -166,33 +166,41 @@ def _settle(room: Room, attempt: int, filled: int, job: Job, rules: Rules, weigh
 
 
 @generic
-def _write_gradient(gradient: Any, x: Any, room: Room, lane: int, b: Any, sizes: Sizes, form: int) -> bool:
-    """Return whether a transformation's own slope has cancelled much of it."""
-    sums, has_cancelled = room.first_sums, False
+def _write_gradient(
+    gradient: Any, x: Any, room: Room, lane: int, b: Any, sizes: Sizes, form: int
+) -> tuple[bool, float]:
+    """Return whether a transformation's own slope has cancelled most of an entry, and how it magnifies the error."""
+    sums, has_cancelled, before, after = room.first_sums, False, 1.0, 1.0
     value = get_lane(sums, 0, lane) + scaled_one(room.notes, lane)
     for group in range(sizes.groups):
         slope = get_lane(sums, 1 + group, lane) / value
         if form:
             rest = 1 - wide(x[group])
             own = lane_zero(sums) + 1 if sizes.p == 1 else lane_zero(sums) + wide(b) / rest
-            slope = own - (slope if sizes.p == 1 else slope / (rest * rest))
+            slope = slope if sizes.p == 1 else slope / (rest * rest)
+            before, slope = max(before, abs(narrow(slope))), own - slope
+            after = max(after, abs(narrow(slope)))
             has_cancelled = has_cancelled or abs(narrow(slope)) < 1e-3 * abs(narrow(own))
         gradient[group] = narrow(slope)
-    return has_cancelled
+    return has_cancelled, max(before / after, 1.0)
 
 
 @generic
-def _is_gradient_cut_short(room: Room, lane: int, sizes: Sizes, rules: Rules) -> bool:
+def _size(room: Room, lane: int) -> float:
+    return abs(narrow(get_lane(room.first_sums, 0, lane) + scaled_one(room.notes, lane)))
+
+
+@generic
+def _is_gradient_cut_short(room: Room, lane: int, sizes: Sizes, rtol: float) -> bool:
     """The tail of a derivative is that of the sum, times the degree over the radius."""
-    notes, radius = room.notes, 0.0
-    size = abs(narrow(get_lane(room.first_sums, 0, lane) + scaled_one(notes, lane)))
+    notes, radius, size = room.notes, 0.0, _size(room, lane)
     for group in range(sizes.groups):
         size = max(size, abs(narrow(get_lane(room.first_sums, 1 + group, lane))))
     for slot in range(sizes.slots):
         radius = max(radius, abs(narrow(get_lane(room.lanes, slot, lane))))
     last, before = note(notes, FIRST_RUN + LAST, lane), note(notes, FIRST_RUN + BEFORE, lane)
     tail = tail_of(last, before, note(notes, TAIL_FALL, lane)) * note(notes, FIRST_RUN + DEGREE, lane)
-    return tail > rules.rtol * size * radius
+    return tail > rtol * size * radius
 
 
 def run(
@@ -284,11 +292,14 @@ def run(
             write_row(result, notes, lane, get_lane(room.first_sums, 0, lane), log_factor, rules)
             if job.outputs > 1:
                 b = parameters_at(parameters, row * stride, p)[1]
-                has_cancelled = _write_gradient(part(gradient, at), part(x, at), room, lane, b, sizes, form)
-                if has_cancelled and rules.unit == UNIT and result[rows.STATUS].real > 0:
+                has_cancelled, gain = _write_gradient(
+                    part(gradient, at), part(x, at), room, lane, b, sizes, form
+                )
+                is_rough = gain > 1 and gain * rounding_in(notes, lane, _size(room, lane), rules) > rules.rtol
+                if (is_rough or has_cancelled and rules.unit == UNIT) and result[rows.STATUS].real > 0:
                     result[rows.STATUS] = rows.NEEDS_DIGITS
                 if job.last == NEVER and not by_steps and result[rows.STATUS].real > 0:
-                    is_short = _is_gradient_cut_short(room, lane, sizes, rules)
+                    is_short = _is_gradient_cut_short(room, lane, sizes, rules.rtol / gain)
                     result[rows.STATUS] = rows.NEEDS_CARE if is_short else result[rows.STATUS]
             wanting += result[rows.STATUS] == rows.NEEDS_DIGITS
     return place, wanting
