@@ -111,7 +111,7 @@ def _slope(oracle: Oracle, case: Case, moved: int) -> complex | None:
         if not step or (found := _settled(oracle, case, x, 64 - math.frexp(step)[1])) is None:
             return None
         values.append(found)
-    with ctx.workprec(600):
+    with ctx.workprec(200 - math.frexp(step)[1]):
         first, second = (complex((after / before - 1) / step) for before, after in itertools.pairwise(values))
     return (
         first if abs(second - first) < 1e-15 * max(1, abs(first)) and abs(first) * step < 2.0**-60 else None
