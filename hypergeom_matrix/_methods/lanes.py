@@ -22,10 +22,10 @@ SETTLED = ROW + 3  # 1 once the rounding error is known
 HOLDS_ONE = ROW + 4  # 1 if the sum holds the term of degree 0
 FACTOR_ERROR = ROW + 5
 SPREAD = ROW + 6  # between runs with different rounding
-NOTES = ROW + 7
+WILD = ROW + 7  # 1 if the equations can magnify an error with no sign of it in the terms
+NOTES = ROW + 8
 
 _LN2, _LN2_LOW = math.log(2), 2.3190468138462996e-17
-_SAFETY = 10  # on the spread, which can be small by chance
 _HOPELESS = 150  # the binary exponent of terms whose cancellation no compiled number outlasts
 
 
@@ -63,7 +63,7 @@ def rounding_in(notes: Any, lane: int, size: float, rules: Rules) -> float:
     terms = rounding_of(
         scaled_one(notes, lane), magnitude, moment, note(notes, FIRST_RUN + DEGREE, lane), rules.rows
     )
-    return rules.unit * terms / size + _SAFETY * note(notes, SPREAD, lane)
+    return rules.unit * terms / size + 4 * note(notes, SPREAD, lane)
 
 
 @generic

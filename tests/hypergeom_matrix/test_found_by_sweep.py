@@ -1,6 +1,8 @@
 """Inputs at which the sweep in benchmarks/accuracy found a fault, held against its references."""
 
+import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 import hypergeom_matrix as hm
 from benchmarks.accuracy.cases import Case
@@ -81,3 +83,10 @@ def test_a_large_logarithm_has_room_for_its_own_rounding():
     a, x = 0.11498174112618548, [574.7571100315731, 2946.4281103706685, 1382.8703000097112]
     truth = reference(Case((a,), (2.5,), tuple(x), None, 1), 0)
     assert judge(hm.evaluate([a], [2.5], x, alpha=1), truth._replace(slope=None), 1e-12, 0)[0] == "met"
+
+
+def test_runs_that_agree_by_chance_in_a_large_batch():
+    """The terms show nothing of what ±x cancels here, and one row in a thousand has two runs that are close."""
+    x = hm.Spectrum(np.random.default_rng(0).uniform(500, 2500, (10_000, 1)) * [-1, 1])
+    expected = hm.hyp2f1(-27, 0.33, 2.5, x, method="jack", rtol=1e-13)
+    assert_allclose(hm.hyp2f1(-27, 0.33, 2.5, x, method="recurrence"), expected, rtol=1.1e-12)

@@ -24,7 +24,7 @@ from .route import NEAREST, anchor_loss, choose_side, elementary, route
 from .single import PYTHON_WORK
 
 COPIES = len(inputs.SCALES)
-_SAFETY = 10  # on the largest distance, which can be small by chance
+_SAFETY = 25  # on the largest distance, which can be small by chance
 _WORTH_A_LOOK = 2e4  # the work of a rival, below which it is as quick and needs no other kernel
 _LARGEST = 1e6  # parameter
 _MOST_WORK = 1e9  # for one block: the kernel cannot be interrupted inside it

@@ -16,7 +16,7 @@ from .elimination import Elimination
 from .leg import MOST_DRIFT, SUMS, WINDOWS, Point, steps_a_row
 from .route import NEAREST, Route, choose_side, crowding, elementary, loss, route
 
-_SAFETY = 100  # on the distance between the passes, which can be small by chance
+_SAFETY = 10**4  # on the distance between the passes, which is q times too small by a chance of about 1/q
 _SPARE_DIGITS = 8  # by which a nudge is too small to show
 _MOST_STRETCH = 64
 PYTHON_WORK = 3e6

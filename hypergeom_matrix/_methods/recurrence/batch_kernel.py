@@ -32,6 +32,7 @@ from ..lanes import (
     SETTLED,
     SPREAD,
     TAIL_FALL,
+    WILD,
     Rules,
     note,
     rounding_in,
@@ -66,6 +67,9 @@ from .loading import (
 )
 
 _SLACK = 8  # room to align an array
+#: In wild equations only the distances show the error. One is q times too small by a chance of about 1/q, and two
+#: by about 1/(8q²).
+_WILD_SAFETY = 25
 
 
 class Job(NamedTuple):
@@ -150,12 +154,13 @@ def _settle(room: Room, attempt: int, filled: int, job: Job, rules: Rules, weigh
         if note(notes, SETTLED, lane):
             continue
         size = _size(room, lane)
-        spread = weight * _spread(room, lane, job.outputs, STARTS[attempt], size) if attempt else 0.0
-        spread = max(spread, note(notes, SPREAD, lane))
+        is_wild = note(notes, WILD, lane) > 0
+        distance = _spread(room, lane, job.outputs, STARTS[attempt], size) if attempt else 0.0
+        spread = max(weight * (_WILD_SAFETY if is_wild else 1) * distance, note(notes, SPREAD, lane))
         if not rounding_in(notes, lane, size, rules) + spread < max(1e4 * rules.rtol, 1e-9):
             spread = spread if attempt else 0.01  # no widening of `rtol` may accept what was not measured
-        elif attempt == 1 and spread < rules.rtol / 300:
-            spread *= 2  # one distance can be small by chance
+        elif attempt == 1 and (1e4 * (distance + rules.unit) if is_wild else spread) < rules.rtol / 300:
+            spread *= 5  # one distance can be small by chance
         elif attempt < 2:
             is_settled = False
             set_lane(notes, SPREAD, lane, spread)
@@ -225,7 +230,7 @@ def run(
     width, is_shared, stride = lanes_of(lanes), lanes_of(equations) == 1, 3 * (len(given) > 3)
     k, by_steps = (lane_zero(equations) + 1) / job.alpha, steps is not None
     least = 0 if rules.is_partial else 2 * WINDOW + 2 * levels * by_steps
-    degrees, wanting, filled_form, is_positive = 0.0, 0, -1, False
+    degrees, wanting, filled_form, is_tame, is_positive = 0.0, 0, -1, False, False
     while place < job.forms * count and degrees < job.degrees:
         filled, form = 0, place // count
         while place < (form + 1) * count and filled < width:
@@ -248,10 +253,11 @@ def run(
                 continue
             if not is_shared or stride or form != filled_form:
                 lane, filled_form = 0 if is_shared else filled, form
-                is_positive = fill_equations(equations, lane, first, b, c, k, sizes, rules.unit)
+                is_tame, is_positive = fill_equations(equations, lane, first, b, c, k, sizes, rules.unit)
             if not is_positive or by_steps:
                 set_lane(notes, SETTLED, filled, 0)
             set_lane(notes, ROW, filled, row)
+            set_lane(notes, WILD, filled, int(not is_tame))
             filled += 1
         if filled == 0:
             continue

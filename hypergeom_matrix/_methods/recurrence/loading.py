@@ -86,8 +86,11 @@ def equations_length(levels: int) -> int:
 @generic
 def fill_equations(
     equations: Any, lane: int, a: Any, b: Any, c: Any, k: Any, sizes: Sizes, unit: float
-) -> bool:
-    """Write those of three runs, each rounded another way. Return whether no coefficient is negative or complex."""
+) -> tuple[bool, bool]:
+    """Write those of three runs, each rounded another way.
+
+    Return whether no w or r(c − q) is negative or complex, and whether e is not negative either.
+    """
     p, levels, length = sizes.p, sizes.levels, equations_length(sizes.levels)
     is_positive, has_ended = narrow(a).imag == b.imag == c.imag == 0, False
     e = (a + wide(b) + 1 - wide(c) - k) * (p // 2)
@@ -106,7 +109,7 @@ def fill_equations(
         set_lane(equations, (run + 1) * length - 3, lane, e + e * (2 * unit * (run - 3 * (run >> 1))))
         set_lane(equations, (run + 1) * length - 2, lane, k)
         set_lane(equations, (run + 1) * length - 1, lane, STARTS[run])
-    return is_positive and narrow(e).real >= 0
+    return is_positive, is_positive and narrow(e).real >= 0
 
 
 @generic
