@@ -31,7 +31,8 @@ def _opening(
     p: int, q: int, counts: tuple[int, ...], reach: Extent, is_one: bool, options: Options, _: Limits
 ) -> Bound | None:
     x, (alpha, method, degree, rtol, *_rest) = np.ones((1 if is_one else FEW_ROWS, len(counts))), options
-    task = Task((1.0,) * p, (1.0,) * q, counts, x, None, x, _NO_GRADIENT, alpha, degree, rtol, extent=reach)
+    upper, lower = (reach.rows / alpha,) * p, (sum(counts) / alpha,) * q  # stand-ins with as many rows
+    task = Task(upper, lower, counts, x, None, x, _NO_GRADIENT, alpha, degree, rtol, extent=reach)
     return batch.opening(task, method)
 
 

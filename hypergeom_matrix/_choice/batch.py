@@ -39,10 +39,10 @@ def solve(task: Task, option: str) -> None:
 def opening(task: Task, option: str) -> Bound | None:
     """A first try at a few real rows of a cheap series, for any parameters with this task's extent."""
     offers = _offers(task, option, by_row=True)
-    if not offers or offers[0].cost >= _SORTING:
+    if not offers:
         return None
-    task.mark, task.work = offers[0].mark, 50 * offers[0].cost
-    return offers[0].method.bind(task)
+    task.work, task.mark, method = offers[0]
+    return method.bind(task)
 
 
 def _offers(task: Task, option: str, by_row: bool = False) -> list[_Offer]:

@@ -144,7 +144,10 @@ class Method:
         """
 
     def bind(self, task: Task) -> Bound | None:
-        """Its kernel with all the arguments that tasks like this one share, if that saves a tiny call much time."""
+        """Its kernel with all the arguments that tasks like this one share, if that saves a tiny call much time.
+
+        ``task.work`` is its `batch_cost`.
+        """
         return None
 
 

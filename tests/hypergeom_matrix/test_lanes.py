@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import hypergeom_matrix as hm
-from hypergeom_matrix._calls import element
+from hypergeom_matrix._calls import element, shortcut
 from hypergeom_matrix._choice import ties
 from hypergeom_matrix._numbers import interpreter
 from hypergeom_matrix._numbers.arithmetic import compiled
@@ -107,6 +107,19 @@ def test_complex_rows_of_a_general_series(in_lanes_only):
     upper, lower, x = [1.2, 2.1 + 1j, 0.7], [4.5, 3.3], uniform(-0.3, 0.3, 2) + 1j * uniform(-0.3, 0.3, 2)
     expected = [proved(upper, lower, row)[0] for row in x]
     assert_allclose(hm.hyppfq(upper, lower, hm.Spectrum(x), alpha=1), expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize("x", [[0.1, 0.2, 0.35], [-0.3, 0.3], [0.6], [-0.2, -0.4]])
+def test_a_small_general_series_is_not_planned(x, monkeypatch):
+    monkeypatch.setattr(shortcut, "_solve", lambda *_: pytest.fail("the kept tables did not serve"))
+    for a in (1.3, -2.6, 0.4):  # the same tables
+        upper, lower = [a, 2.1, 0.7], [4.5, 3.3]
+        assert_allclose(hm.hyppfq(upper, lower, x, alpha=1), proved(upper, lower, x)[0], rtol=1e-12)
+
+
+def test_a_series_that_outgrows_the_kept_tables():
+    upper, lower, x = [1.3, 2.1, 0.7], [4.5, 3.3], [0.1, 0.5, 0.8]
+    assert_allclose(hm.hyppfq(upper, lower, x, alpha=1), proved(upper, lower, x)[0], rtol=1e-12)
 
 
 def test_rows_whose_parameters_need_care_keep_their_places():

@@ -5,9 +5,9 @@ from ..._numbers.limits import Budget
 from ..._series import growth
 from ..._series.forms import Form
 from ..._series.series import Series
-from ..face import Cost, Method, Plan, Request, Sum
+from ..face import Bound, Cost, Method, Plan, Request, Sum
 from ..task import Task
-from . import batch, single
+from . import batch, single, small
 
 
 class Jack(Method):
@@ -31,3 +31,6 @@ class Jack(Method):
 
     def solve_batch(self, task: Task) -> None:
         batch.solve(task)
+
+    def bind(self, task: Task) -> Bound | None:
+        return small.bind(task)

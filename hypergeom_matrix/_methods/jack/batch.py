@@ -21,10 +21,9 @@ from ..task import Extent, Task
 from . import batch_kernel, single
 from .batch_kernel import LAST_RISE, MODULI, TRACE, WINDOW
 from .kernel import IDENTITY, ONE_ARGUMENT, TWO_ARGUMENTS
-from .vectors import MOST_VARIABLES, Survey, Vectors, arithmetic_for
+from .vectors import MOST_VARIABLES, Stops, Survey, Vectors, arithmetic_for
 
 _FORECAST_WORK = 3e5  # no cheaper rival is worth a forecast of the degree
-_KEPT_BYTES = 2**20
 
 
 @functools.lru_cache(64)
@@ -34,13 +33,7 @@ def _shell(
     return exact_series(upper, lower, alpha, [1], [n], None, degree)
 
 
-@functools.lru_cache(8)
-def _spare(series: Series, kind: int, arithmetic: Compiled, last: int) -> list[Vectors]:
-    """Storage that no thread is using. For a small sum, making it would take as long as the sum."""
-    return []
-
-
-def _series_of(task: Task, row: int | None = None) -> tuple[Series, int]:
+def series_of(task: Task, row: int | None = None) -> tuple[Series, int]:
     """Its parameters and its size, and the kind of its arguments.
 
     Parameters that differ by row are those of `row`, or else a number that cuts off no partition.
@@ -55,10 +48,15 @@ def _series_of(task: Task, row: int | None = None) -> tuple[Series, int]:
     return _shell(upper, lower, task.alpha, sum(task.counts), task.degree), kind
 
 
+def reach_of(task: Task, extent: Extent) -> float:
+    """What the spectral radius must be below."""
+    excess = len(task.upper) - len(task.lower) if extent.last is None else 0
+    return 1e100 if excess < 1 else float(excess == 1)
+
+
 def _survey(task: Task, extent: Extent) -> Survey:
     x = task.x if max(task.counts) == 1 else np.repeat(task.x, task.counts, axis=1)
-    excess = len(task.upper) - len(task.lower) if extent.last is None else 0
-    most = 1e100 if excess < 1 else float(excess == 1)
+    most = reach_of(task, extent)
     return Survey.of([x] if task.y is None else [x, task.y], task.upper, task.lower, 1 / task.alpha, most)
 
 
@@ -68,11 +66,11 @@ def _by_cost(survey: Survey) -> np.ndarray:
 
 def _forecast(task: Task, extent: Extent, facts: np.ndarray, row: int) -> tuple[float, Effort]:
     """The degree for one row of a survey, and its effort."""
-    series, kind = _series_of(task)
+    series, kind = series_of(task)
     degree: float | None = extent.last
     if degree is None:
         moduli = tuple(map(Fraction, facts[row, MODULI:]))
-        typical = replace(_series_of(task, row)[0], x=moduli, counts=(1,) * len(moduli))
+        typical = replace(series_of(task, row)[0], x=moduli, counts=(1,) * len(moduli))
         degree = growth.degree_for(typical, 1.3 - math.log10(task.rtol))[0]
     return degree, single.cost_of(series.shape, series.n, kind, degree)
 
@@ -108,9 +106,22 @@ def solve(task: Task) -> None:
             return
 
 
+def rules_of(task: Task, extent: Extent, arithmetic: Compiled) -> tuple[Stops, tuple[float, ...]]:
+    """When a sum stops, and the `Rules` that judge it."""
+    p, q = len(task.upper), len(task.lower)
+    unit = arithmetic.unit * single.roundings_per_cell(p + q) * arithmetic.components
+    stops = (
+        extent.last is not None,
+        p > q and not extent.ends,
+        min(task.rtol / 20, 1e-6),
+        arithmetic.unit / 100,
+    )
+    return stops, tuple(Rules(task.rtol, unit, extent.rows, task.degree is not None, extent.ends, task.mark))
+
+
 def _run(task: Task, extent: Extent, survey: Survey, chosen: np.ndarray, words: int, window: int) -> None:
     """`chosen` rises in cost, so bisection finds the rows that the limits allow."""
-    allowed, is_complex, p, q = current.get(), task.x.dtype == complex, len(task.upper), len(task.lower)
+    allowed, is_complex = current.get(), task.x.dtype == complex
     degree, effort = _forecast(task, extent, survey.facts, chosen[-1])
     arithmetic = arithmetic_for(words, is_complex, len(chosen), effort)
     work, memory = effort.cost(arithmetic.scalar)
@@ -122,26 +133,11 @@ def _run(task: Task, extent: Extent, survey: Survey, chosen: np.ndarray, words: 
         for half in np.array_split(chosen, 2) if len(chosen) > 1 and extent.last is None else ():
             _run(task, extent, survey, half, words, window)
         return
-    setting = *_series_of(task), arithmetic, extent.last
-    is_small = extent.last is not None and not task.is_by_row and memory * arithmetic.lanes < _KEPT_BYTES
-    spare = _spare(*setting) if is_small else []
-    try:
-        vectors = spare.pop()
-        vectors.survey = survey
-    except IndexError:
-        vectors = Vectors(survey, *setting)
-    stops = (
-        extent.last is not None,
-        p > q and not extent.ends,
-        min(task.rtol / 20, 1e-6),
-        arithmetic.unit / 100,
-    )
-    unit = arithmetic.unit * single.roundings_per_cell(p + q) * arithmetic.components
-    rules = tuple(Rules(task.rtol, unit, extent.rows, task.degree is not None, extent.ends, task.mark))
+    vectors = Vectors(survey, *series_of(task), arithmetic, extent.last)
+    stops, rules = rules_of(task, extent, arithmetic)
     for start in range(0, len(chosen), arithmetic.lanes):
         some = chosen[start : start + arithmetic.lanes]
         for is_bound in (True, False)[window == 1 :]:
             vectors.sum(some, is_bound, window, degree, stops)
         arrays = task.out, some, vectors.sums, vectors.notes
         arithmetic.run(batch_kernel.finish, arrays, len(some), window > 1, extent.last or 0, rules)
-    spare.append(vectors)

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from ..._numbers.compile import generic
 from ..._numbers.ops import get_lane, larger, narrow, part, pow2, set_lane, views, wide
 from .. import rows
 from ..lanes import FIRST_RUN, RISE, TAIL_FALL, Rules, note, write_row
@@ -25,6 +26,7 @@ from ..tally import (
 WINDOW, LAST_RISE, TRACE, MODULI = range(4)
 
 
+@generic
 def survey(arrays: Any, sizes: Any, k: float, most: float) -> None:
     """Sort each argument by rising modulus, in place. The MODULI fall, and the first must be below `most`."""
     values, facts, all_parameters = views(arrays)
@@ -59,6 +61,7 @@ def survey(arrays: Any, sizes: Any, k: float, most: float) -> None:
         found[WINDOW] = window if 1e-100 < found[MODULI] < most and found[TRACE] < math.inf else 0
 
 
+@generic
 def load_parameters(arrays: Any, count: int, height: int, each: int, alpha: float) -> None:
     """Put the chosen rows' parameters in lanes, split as in `single._parameters`."""
     parameters, chosen, whole, fraction = views(arrays)
@@ -70,6 +73,7 @@ def load_parameters(arrays: Any, count: int, height: int, each: int, alpha: floa
             set_lane(fraction, slot, lane, shifted - nearest)
 
 
+@generic
 def begin(arrays: Any, count: int, sizes: Any, stops: Any, is_bound: bool) -> None:
     """Put the chosen rows in lanes, or with `is_bound` their moduli, and start a sum. The last gauge is kept."""
     values, facts, chosen, variables, radius, sums, notes = views(arrays)
@@ -98,6 +102,7 @@ def begin(arrays: Any, count: int, sizes: Any, stops: Any, is_bound: bool) -> No
     notes[TOLERANCE], notes[NOISE] = tolerance, noise
 
 
+@generic
 def finish(arrays: Any, count: int, has_bound: bool, last: int, rule_fields: Any) -> None:
     out, chosen, sums, notes = views(arrays)
     for s in range(MAGNITUDE, MOMENT + 1 if has_bound else 0):

@@ -121,7 +121,7 @@ class Recursion:
         self.parameters = constants, *(arithmetic.zeros(len(array)) for array in shared)
         self._of_coefficients, self._advance = arithmetic, arithmetic.kernel(advance, "_by_row")
 
-    def _reserve(self, degree: int, budget: Budget) -> bool:
+    def reserve(self, degree: int, budget: Budget) -> bool:
         """Make room for the partitions through `degree`, if the budget allows."""
         arithmetic, scalar, columns = self.arithmetic, self.arithmetic.scalar, self.arguments * self.n
         _, held, tables = cost_of(self.shape, self.n, self.arguments, degree)
@@ -161,20 +161,20 @@ class Recursion:
         """Sum into `running` until it converges or the budget ends, starting again if `degree` proves too low."""
         ceiling = int(min(self.last, budget.degree))
         wanted = int(min(max(degree, 1), ceiling))
-        if wanted > self.capacity and not self._reserve(wanted, budget):
+        if wanted > self.capacity and not self.reserve(wanted, budget):
             return
         initial = [array.copy() for array in running] if self.capacity < ceiling else []
         while self._sum(x, running, window, budget) and self.capacity < ceiling:
             step = 2 + self.capacity // min(len(self.shape) + 1, 6)
             if not any(
-                self._reserve(min(self.capacity + more, ceiling), budget) for more in (step, step // 3 + 1)
+                self.reserve(min(self.capacity + more, ceiling), budget) for more in (step, step // 3 + 1)
             ):
                 return
             for array, values in zip(running, initial, strict=True):
                 array[:] = values
 
-    def _sum(self, x: Any, running: tuple[Any, ...], window: int, budget: Budget) -> bool:
-        """Return whether the tables ended before the sum did."""
+    def arguments_for(self, x: Any, running: tuple[Any, ...], window: int) -> tuple[Any, ...]:
+        """Those of `advance`, but for its last, at the start of a sum."""
         arithmetic = self.arithmetic
         kappa = arithmetic.indices(np.zeros(len(self.shape) + 2, np.int64))
         cursor = arithmetic.indices(np.array([1, 0, 1, 0, 0]))
@@ -183,14 +183,18 @@ class Recursion:
             (*self.index, kappa, cursor),
             (*self.store, _scalars(self._of_coefficients).copy(), *self.strips),
         )
+        return index, self.tables, self.parameters, variables, store, running, sizes
+
+    def _sum(self, x: Any, running: tuple[Any, ...], window: int, budget: Budget) -> bool:
+        """Return whether the tables ended before the sum did."""
+        arithmetic, arguments = self.arithmetic, self.arguments_for(x, running, window)
+        (*_, cursor), _, _, variables, _, _, sizes = arguments
         arithmetic.run(fill_tables, self.tables, self.parameters[:1], variables, sizes)
         while cursor[2] and budget.work > 0:
             if cursor[0] > self.capacity:
                 return True
             allowed = min(SLICE, budget.work) / arithmetic.cost
-            done = self._advance(
-                index, self.tables, self.parameters, variables, store, running, sizes, allowed
-            )
+            done = self._advance(*arguments, allowed)
             budget.work -= done * arithmetic.cost
         return False
 

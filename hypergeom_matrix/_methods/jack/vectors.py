@@ -15,6 +15,8 @@ from .single import Recursion
 
 MOST_VARIABLES = 200
 _WIDE, _NARROW = 32, 8
+#: Whether a sum is finite, whether its tail is geometric, and its tolerance and noise.
+Stops = tuple[bool, bool, float, float]
 
 
 class Survey(NamedTuple):
@@ -87,9 +89,8 @@ class Vectors:
         is_bound: bool,
         window: int,
         degree: float,
-        stops: tuple[bool, bool, float, float],
+        stops: Stops,
     ) -> None:
-        """`stops` says whether the sum is finite, whether its tail is geometric, and its tolerance and noise."""
         arithmetic, budget = self.arithmetic, Budget()
         values, facts, parameters = self.survey
         if parameters.ndim == 2:

@@ -22,6 +22,7 @@ STEPPED_LEVELS = 8  # beyond which the levels drift out of the range of a double
 _MOST_LEVELS = 18  # and without
 _MOST_WORK = 5e8  # for one vector: the kernel cannot be interrupted inside it
 _FEW_STATES = 64
+_TINY = 2e4  # the work of a row beyond which a search for ties, or another method, may pay
 WIDTH, _NARROW = 32, 8
 _LAST_CACHE = 2**24  # bytes; a wide vector pays for its indices only while its state stays in the cache
 
@@ -132,6 +133,9 @@ def _forms(task: Task, extent: Extent) -> int:
 
 def bind(task: Task) -> Bound | None:
     assert task.extent is not None
+    if task.work >= _TINY:
+        return None
+    task.work *= 50
     first = _pass(task, task.extent, _forms(task, task.extent), False, 1, len(task.x))
     order, none, padding = np.arange(FEW_ROWS), task.gradient, (0.0,) * (2 - len(task.upper))
 
