@@ -6,7 +6,7 @@ from typing import Any
 
 from .._numbers.arithmetic import Arithmetic
 from .._numbers.compile import generic
-from .._numbers.exact import context
+from .._numbers.exact import context, exact, to_mp
 from .._numbers.ops import anywhere, below, exponent_of, larger, pow2, size, where
 from .._series import growth
 from .._series.series import Series
@@ -142,6 +142,8 @@ def read_sum(
     total, *others = (arithmetic.read(sums, s) * scale for s in range(len(sums)))
     # The 1 is added exactly, so that the logarithm of a value near 1 keeps its digits.
     value = ctx.fadd(1, total, exact=True) if total and abs(ctx.mag(total)) < 1100 else 1 + total
+    if not arithmetic.bounded and abs(value) < 0.5:  # the sum has more digits than are read out
+        value = to_mp(exact(sums[0]) + 1)
     return Sum(value, rounding * unit_of(arithmetic) * 1.12, tail, degree, gradient=others)
 
 

@@ -1,5 +1,7 @@
 """Inputs at which the sweep in benchmarks/accuracy found a fault, held against its references."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -90,3 +92,10 @@ def test_runs_that_agree_by_chance_in_a_large_batch():
     x = hm.Spectrum(np.random.default_rng(0).uniform(500, 2500, (10_000, 1)) * [-1, 1])
     expected = hm.hyp2f1(-27, 0.33, 2.5, x, method="jack", rtol=1e-13)
     assert_allclose(hm.hyp2f1(-27, 0.33, 2.5, x, method="recurrence"), expected, rtol=1.1e-12)
+
+
+@pytest.mark.parametrize("method", ["recurrence", "jack"])
+@pytest.mark.parametrize("exponent", [110, 170, 300])
+def test_a_sum_that_cancels_its_first_term_beyond_the_digits_read_out(method, exponent):
+    gap = Fraction(1, 3 * 10**exponent)
+    assert_allclose(hm.hyp1f1(-1, 1, [1 - gap, 0], method=method), float(gap), rtol=1e-12)
