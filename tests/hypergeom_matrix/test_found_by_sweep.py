@@ -99,3 +99,8 @@ def test_runs_that_agree_by_chance_in_a_large_batch():
 def test_a_sum_that_cancels_its_first_term_beyond_the_digits_read_out(method, exponent):
     gap = Fraction(1, 3 * 10**exponent)
     assert_allclose(hm.hyp1f1(-1, 1, [1 - gap, 0], method=method), float(gap), rtol=1e-12)
+
+
+@pytest.mark.parametrize("t", [41.3, 50.3, 100.3])
+def test_a_short_run_that_is_exact_by_luck(t):
+    assert_allclose(hm.hyppfq([], [], [-t, t, -t, t], alpha=1, method="recurrence", rtol=1e-9), 1, rtol=1e-9)

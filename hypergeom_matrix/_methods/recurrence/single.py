@@ -111,7 +111,10 @@ class System:
                 [e, k, 1],
             )
         ]
-        self._w = arithmetic.array(self.w)
+        # A run that happened to be exact would vouch for a longer one that is not, so each gets an error of its own.
+        is_measured = not self.is_positive and arithmetic.digits < math.inf
+        nudge = 1 + Fraction(3, 10 ** math.ceil(arithmetic.digits)) if is_measured else 1
+        self._w = arithmetic.array([w * nudge for w in self.w])
         self.state = tuple(
             map(arithmetic.zeros, (lattice.states, lattice.states, lattice.edge_count * (self.p == 2)))
         )
