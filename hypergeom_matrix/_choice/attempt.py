@@ -45,6 +45,7 @@ class Attempt:
         self.method, self.plan, self.series = method, plan, plan.form.series
         self.digits, self.loss = digits, loss
         self._previous: tuple[Sum, float] | None = None  # with the digits of its arithmetic
+        self._shown: Long = 0  # its absolute error, as the runs before it showed
         self._zeros = 0  # runs in a row that could not tell the value from zero
         self._arithmetic: Arithmetic | None = None
         self.is_priced = False
@@ -105,13 +106,17 @@ class Attempt:
                 10 * unit * len(found.terms) if found.terms else _relative(found.rounding, abs(found.value))
             )
         if self._previous is None:
+            self._shown = 0
             return None
         earlier, digits = self._previous
         gain = arithmetic.digits - digits - (_SAFETY if arithmetic.bounded else _LONG_SAFETY)
         carried = ctx.mpf(10) ** -math.floor(max(gain, 0) * self.method.is_linear)
         if found.terms:
             return _distance_of_terms(found.terms, earlier.terms) * carried + unit
-        error = _relative(abs(found.value - earlier.value) * carried + found.rounding, abs(found.value))
+        # What a shorter run has shown to cancel still counts, if the last one was spared it by luck.
+        known = self._shown * ctx.mpf(10) ** (digits - arithmetic.digits) * self.method.is_linear
+        self._shown = max(abs(found.value - earlier.value) * carried, known)
+        error = _relative(self._shown + found.rounding, abs(found.value))
         drift = max((abs(a - b) for a, b in zip(found.gradient, earlier.gradient, strict=True)), default=0)
         return max(error, _relative(drift * carried, max([abs(found.value), *map(abs, found.gradient)])))
 

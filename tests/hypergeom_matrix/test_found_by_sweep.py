@@ -104,3 +104,9 @@ def test_a_sum_that_cancels_its_first_term_beyond_the_digits_read_out(method, ex
 @pytest.mark.parametrize("t", [41.3, 50.3, 100.3])
 def test_a_short_run_that_is_exact_by_luck(t):
     assert_allclose(hm.hyppfq([], [], [-t, t, -t, t], alpha=1, method="recurrence", rtol=1e-9), 1, rtol=1e-9)
+
+
+def test_a_lucky_run_between_two_that_are_lost():
+    a, c, x = -1.5550047118498664e-19, 7.949951737709456e249, (-2.2462769801740913e249, -4.475280282950576e248)
+    found = hm.evaluate([a, -2], [c], x, alpha=1, method="recurrence")
+    assert judge(found, reference(Case((a, -2.0), (c,), x, None, 1)), 1e-12, None)[0] == "met"
