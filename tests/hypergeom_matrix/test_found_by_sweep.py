@@ -107,6 +107,10 @@ def test_a_short_run_that_is_exact_by_luck(t):
 
 
 def test_a_lucky_run_between_two_that_are_lost():
-    a, c, x = -1.5550047118498664e-19, 7.949951737709456e249, (-2.2462769801740913e249, -4.475280282950576e248)
+    a, c, x = (
+        -1.5550047118498664e-19,
+        7.949951737709456e249,
+        (-2.2462769801740913e249, -4.475280282950576e248),
+    )
     found = hm.evaluate([a, -2], [c], x, alpha=1, method="recurrence")
     assert judge(found, reference(Case((a, -2.0), (c,), x, None, 1)), 1e-12, None)[0] == "met"
