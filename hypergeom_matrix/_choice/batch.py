@@ -10,13 +10,12 @@ import numpy as np
 
 from .._methods import rows
 from .._methods.face import Bound, Kind, Method
-from .._methods.task import FEW_ROWS, Task, are_ordinary, ends_series, extent
+from .._methods.task import FEW_ROWS, TINY_WORK, Task, are_ordinary, ends_series, extent
 from . import ties
 from .methods import MARKS, selected
 
 _ALONE = 2e7  # the work of a hard row that is planned by itself
 _APART = 1e6  # the work in lanes that takes as long as a task of its own
-_SORTING = 2e4  # below which a row is cheaper than a search for ties
 
 
 class _Offer(NamedTuple):
@@ -32,7 +31,7 @@ def solve(task: Task, option: str) -> None:
         return _by_row(task, option)
     task.extent = extent(task.upper, task.lower, sum(task.counts), task.alpha, task.degree)
     offers = _offers(task, option)
-    if task.y is not None or (offers and offers[0].cost < _SORTING) or not ties.split(task, option, solve):
+    if task.y is not None or (offers and offers[0].cost < TINY_WORK) or not ties.split(task, option, solve):
         _run(task, offers, math.inf)
 
 

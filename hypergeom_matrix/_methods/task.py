@@ -25,6 +25,7 @@ Parameter = (
 
 
 FEW_ROWS = 64  # the most that are not worth sorting
+TINY_WORK = 2e4  # below which a row is cheaper than a search for ties
 
 
 class Extent(NamedTuple):

@@ -65,7 +65,8 @@ threading.Thread(target=late).start()
 
 def test_importing_loads_nothing_heavy():
     code = "import sys, hypergeom_matrix as hm; loaded = set(sys.modules); hm.stats.bingham; "
-    code += "print({'flint', 'mpmath', 'scipy.special'} & loaded, {'sklearn', 'obtl'} & set(sys.modules))"
+    code += "print({'flint', 'mpmath', 'scipy.special', 'scipy.stats'} & loaded, "
+    code += "{'sklearn', 'obtl'} & set(sys.modules))"
     assert python(code) == "set() set()"
 
 

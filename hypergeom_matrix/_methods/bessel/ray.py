@@ -13,8 +13,11 @@ from ..._numbers.cache import cached
 from .. import stiff
 from .expansions import Rest, pull
 
-#: Binomial coefficients, 0 at −1. Importing scipy's would slow the start of every process by a quarter.
-_comb = np.vectorize(lambda m, j: math.comb(m, j) if j >= 0 else 0, [float])
+
+def _comb(m: np.ndarray, j: np.ndarray) -> np.ndarray:
+    from scipy import special  # at the top it would slow the start of every process by a quarter
+
+    return special.comb(m, j)
 
 
 def _states(counts: tuple[int, ...]) -> np.ndarray:

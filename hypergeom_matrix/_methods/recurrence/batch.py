@@ -12,7 +12,7 @@ from .. import rows
 from ..face import Bound
 from ..lanes import Rules
 from ..tally import NEVER
-from ..task import FEW_ROWS, Extent, Task
+from ..task import FEW_ROWS, TINY_WORK, Extent, Task
 from . import batch_kernel, loading
 from . import lattice as lattices
 from .single import effort_of, sizes_of
@@ -22,7 +22,6 @@ STEPPED_LEVELS = 8  # beyond which the levels drift out of the range of a double
 _MOST_LEVELS = 18  # and without
 _MOST_WORK = 5e8  # for one vector: the kernel cannot be interrupted inside it
 _FEW_STATES = 64
-_TINY = 2e4  # the work of a row beyond which a search for ties, or another method, may pay
 WIDTH, _NARROW = 32, 8
 _LAST_CACHE = 2**24  # bytes; a wide vector pays for its indices only while its state stays in the cache
 
@@ -133,7 +132,7 @@ def _forms(task: Task, extent: Extent) -> int:
 
 def bind(task: Task) -> Bound | None:
     assert task.extent is not None
-    if task.work >= _TINY:
+    if task.work >= TINY_WORK:
         return None
     task.work *= 50
     first = _pass(task, task.extent, _forms(task, task.extent), False, 1, len(task.x))
