@@ -35,10 +35,14 @@ def case(seed):
         upper[0] = float(rng.choice([0, -1, -4, 1 / alpha, c, c + 2, c - 1 / alpha]))
         upper[0] += rng.choice([0, 1]) * 10 ** rng.uniform(-12, -2)
     x = rng.uniform(-1, 1, n) * 10 ** rng.uniform(-1, 2.3) if p < 2 else 1 - 10 ** rng.uniform(-1.2, 1, n)
-    result = hm.evaluate(upper, [c], x, alpha=alpha, parameter_gradient=True)
+    lower = [c]
+    if rng.random() < 0.3:  # a general series, which only Jack recursion sums
+        upper, lower = [*upper, rng.uniform(0.2, 4)], [c, (n - 1) / alpha + rng.uniform(0.2, 4)]
+        x = x.clip(-8, 8) / n**2 if p < 2 else rng.uniform(-1, 1, n) * (1.3 - 0.4 * n)
+    result = hm.evaluate(upper, lower, x, alpha=alpha, parameter_gradient=True)
     found = np.concatenate([result.upper_gradient, result.lower_gradient])
     expected = reference(
-        upper, [c], x, alpha=alpha, extra=max(0, int(np.log10(1 + np.abs(found).max())) - 20)
+        upper, lower, x, alpha=alpha, extra=max(0, int(np.log10(1 + np.abs(found).max())) - 20)
     )
     return (np.abs(found - expected) / np.maximum(1, np.abs(expected))).max() / 1e-12
 

@@ -131,6 +131,11 @@ class Call:
         arguments = self.argument, self.second
         return any(a is not None and a.matrices is not None and holds_complex(a.matrices) for a in arguments)
 
+    @property
+    def is_in_doubles(self) -> bool:
+        given = self.x, self.y, *self.parameters, self.options.alpha
+        return all(v is None or type(v) is float or np.asarray(v).dtype != object for v in given)
+
     def broadcast(self, rows: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
         """An array with a row for each element of a batch of `shape`, repeated to fit the whole call."""
         if shape == self.shape:

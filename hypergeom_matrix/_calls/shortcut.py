@@ -13,8 +13,8 @@ from .._methods.task import FEW_ROWS, Extent, Task, extent
 from .._numbers.compile import kernel
 from .._numbers.limits import Limits, current, quiet
 from ..spectrum import Spectrum
+from .bulk import PIECE
 from .call import Options
-from .tabulation import PIECE
 
 _PLAIN = {float, int, np.float64}
 _NO_GRADIENT = np.zeros((PIECE, 0))

@@ -51,6 +51,7 @@ class Task:
     degree: int | None
     rtol: float
     wants_error: bool = True
+    cut: float = 1.0  # the largest relative tail that a sum may leave out, if `rtol` alone would allow more
     # The chooser sets the rest.
     extent: Extent | None = None  # None unless the parameters are ordinary
     mark: int = 0  # the status of a row that this method has solved

@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import hypergeom_matrix as hm
+from hypergeom_matrix._calls import element
 
 
 def differences(function, x, h=1e-3):
@@ -111,3 +112,30 @@ def test_a_general_series_at_a_jordan_block():
     assert_allclose(
         result.gradient, differences(lambda v: hm.log_hyppfq(upper, lower, v), x), rtol=1e-7, atol=1e-9
     )
+
+
+@pytest.mark.parametrize(
+    ("upper", "x", "multiplicities"),
+    [
+        ([2.2], [[0.5, 3, -2], [0, 1, 1], [1e-9, 0, 0]], None),
+        ([2.2], [[0.5, 3], [2, 1]], [2, 1]),
+        ([2.2], [[0.5 + 1j, 1], [0.3, -1j]], None),
+        ([1e-3, 1.7], [[0.6, 0.7], [0.1, -0.5]], None),
+    ],
+)
+def test_a_batch_of_general_series_needs_no_exact_numbers(upper, x, multiplicities, monkeypatch):
+    """A parameter on both sides cancels, and leaves a series whose gradient the recurrence gives."""
+    x = hm.Spectrum(x, multiplicities)
+    expected = hm.evaluate(upper, [5.5], x, gradient=True, method="recurrence")
+    monkeypatch.delattr(element, "evaluate")
+    found = hm.evaluate([*upper, 3.1], [5.5, 3.1], x, gradient=True, method="jack")
+    assert_allclose(found.value, expected.value, rtol=1e-12)
+    assert_allclose(found.gradient, expected.gradient, rtol=1e-12, atol=1e-12)
+
+
+def test_a_batch_with_a_second_argument_that_only_scales_the_first(monkeypatch):
+    x = np.random.default_rng(0).uniform(0, 0.03, (4, 2))
+    expected = 100 * hm.evaluate([2.2], [5.5], hm.Spectrum(100 * x), gradient=True).gradient
+    monkeypatch.delattr(element, "evaluate")
+    found = hm.evaluate([2.2], [5.5], hm.Spectrum(x), [100, 100], gradient=True)
+    assert_allclose(found.gradient, expected, rtol=1e-12)

@@ -56,6 +56,18 @@ def test_a_scalar_polynomial_against_mpmath():
     assert_allclose(slopes([-3], [2.5], 30)[0], float(expected), rtol=1e-12)
 
 
+@pytest.mark.parametrize("a", [1e-3, -1])
+def test_a_slow_series_whose_tail_is_in_proportion_to_the_parameter(a):
+    x = [0.6, 0.75, 0.85, 0.9]
+    with mpmath.workdps(30):
+        expected = [
+            float(mpmath.diff(lambda a, z=z: mpmath.log(abs(mpmath.hyp3f2(a, 1.7, 2.2, 2.5, 3.1, z))), a))
+            for z in x
+        ]
+    found = slopes([a, 1.7, 2.2], [2.5, 3.1], hm.Spectrum(np.c_[x]))
+    assert_allclose(found[:, 0], expected, rtol=0, atol=1e-12)
+
+
 def test_an_ordinary_batch_needs_no_exact_numbers(monkeypatch):
     monkeypatch.delattr(parameter_gradient, "_exactly")
     rng = np.random.default_rng(0)

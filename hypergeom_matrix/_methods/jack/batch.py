@@ -113,7 +113,7 @@ def rules_of(task: Task, extent: Extent, arithmetic: Compiled) -> tuple[Stops, t
     stops = (
         extent.last is not None,
         p > q and not extent.ends,
-        min(task.rtol / 20, 1e-6),
+        min(task.rtol / 20, task.cut, 1e-6),
         arithmetic.unit / 100,
     )
     return stops, tuple(Rules(task.rtol, unit, extent.rows, task.degree is not None, extent.ends, task.mark))
