@@ -114,3 +114,20 @@ def test_a_lucky_run_between_two_that_are_lost():
     )
     found = hm.evaluate([a, -2], [c], x, alpha=1, method="recurrence")
     assert judge(found, reference(Case((a, -2.0), (c,), x, None, 1)), 1e-12, None)[0] == "met"
+
+
+def test_a_large_trace_is_rounded_once():
+    x = -np.sort(-4200 * np.random.default_rng(0).dirichlet(np.full(8, 3), 64))
+    found = hm.evaluate([7.5], [7.5], hm.Spectrum(x), method="recurrence")  # exp(tr X), summed as a series
+    errors = [
+        float(Fraction(log) - sum(map(Fraction, row))) for log, row in zip(found.log_abs, x, strict=True)
+    ]
+    assert np.abs(errors).max() < 0.6 * np.spacing(4200.0)
+
+
+@pytest.mark.parametrize("c", np.linspace(-75.2230216250261, -55.2230216250261, 11))
+def test_steps_whose_state_hardly_moves_while_an_error_would_grow(c):
+    a, b, t = -14.5 + 20.2340083109138j, 0.7382783707955083 - 4.7671636418607e-15j, 1e-30
+    with every_method_by_name():
+        found = hm.evaluate([a, b], [c], [t, -t, -t], method="continuation", gradient=True)
+    assert_allclose(found.gradient, a * b / c, rtol=1e-12)

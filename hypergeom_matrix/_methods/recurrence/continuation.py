@@ -90,7 +90,8 @@ def _continue(series: Series, arithmetic: Arithmetic, request: Request, budget: 
     if min(_gaps(series)) < 3 - arithmetic.digits:  # it would round a singular point onto the path
         return Sum(ctx.nan)
     inner = replace(series, x=tuple(x * t for x in series.x))
-    start = recurrence.System(inner, arithmetic)
+    # Its error is not that of the steps, or a state that hardly moves could stay exact by luck.
+    start = recurrence.System(inner, arithmetic, units=-6)
     lattice = start.lattice
     digits = arithmetic.digits + 2 + 2 * lattice.levels
     # A state that is tiny here can lead later on, so the degree is forecast, not judged by the value.

@@ -11,6 +11,7 @@ from ..._numbers.ops import anywhere, below, exponent_of, fma, larger, pow2, siz
 from ..tally import BLOCK, SCALE, tally
 
 WINDOW = 4
+_LARGE_TRACE = 16
 
 
 class Sizes(NamedTuple):
@@ -21,6 +22,18 @@ class Sizes(NamedTuple):
     states: int
     edges: int
     kept: int  # states that are summed
+
+
+@generic
+def _rounded_once(copies: Any, x: Any, slots: Any, first: int, stop: int) -> Any:
+    """The sum of a state's x_i. 1F1 grows as its exponential, so each rounding of it is an error in log F."""
+    total = lost = zero(x)
+    for edge in range(first, stop):
+        more = fma(copies[slots[edge]], x[slots[edge]], total)
+        added = more - total
+        lost += (total - (more - added)) + fma(copies[slots[edge]], x[slots[edge]], -added)
+        total = more
+    return total + lost
 
 
 @generic
@@ -45,6 +58,8 @@ def advance(
     for s in range(sizes.states if p == 1 and first == 0 else 0):
         for edge in range(down_start[s], down_start[s + 1]):
             held[s] = fma(copies[down_slot[edge]], x[down_slot[edge]], held[s])
+        if anywhere(below(_LARGE_TRACE, size(held[s]))):
+            held[s] = _rounded_once(copies, x, down_slot, down_start[s], down_start[s + 1])
     for m in range(first, stop):
         added = zero(gauge)
         for edge in range(up_start[1]):

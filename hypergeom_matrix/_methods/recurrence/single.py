@@ -84,7 +84,7 @@ def sizes_of(lattice: lattices.Lattice, p: int, groups: int, kept: int) -> Sizes
 class System:
     """The equations of one series and their state, in one arithmetic."""
 
-    def __init__(self, series: Series, arithmetic: Arithmetic) -> None:
+    def __init__(self, series: Series, arithmetic: Arithmetic, units: int = 3) -> None:
         self.arithmetic = arithmetic
         self.lattice = lattice = lattices.build(*dimensions(series))
         self.edges = tuple(map(arithmetic.indices, lattice.edges))
@@ -113,7 +113,7 @@ class System:
         ]
         # A run that happened to be exact would vouch for a longer one that is not, so each gets an error of its own.
         is_measured = not self.is_positive and arithmetic.digits < math.inf
-        nudge = 1 + Fraction(3, 10 ** math.ceil(arithmetic.digits)) if is_measured else 1
+        nudge = 1 + Fraction(units, 10 ** math.ceil(arithmetic.digits)) if is_measured else 1
         self._w = arithmetic.array([w * nudge for w in self.w])
         self.state = tuple(
             map(arithmetic.zeros, (lattice.states, lattice.states, lattice.edge_count * (self.p == 2)))
