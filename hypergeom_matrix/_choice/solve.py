@@ -18,7 +18,7 @@ _BYTES_A_ROW = 14_000  # of a partition, in the forecasts themselves
 
 def _tolerance(rtol: float, value: Long) -> float:
     """A third of the binary exponent is below half the logarithm, which leaves the other half for its rounding."""
-    return rows.tolerance(float(rtol), to_float(context().mag(value)) / 3)
+    return min(rows.tolerance(float(rtol), to_float(context().mag(value)) / 3), rows.LOST)
 
 
 def _most_rows(budget: Budget) -> float:

@@ -12,7 +12,7 @@ from .._numbers.arithmetic import UNIT
 from .._numbers.compile import generic
 from .._numbers.ops import get_lane, narrow, wide
 from . import rows
-from .tally import BEFORE, DEGREE, EXPONENT, LAST, MAGNITUDE, MOMENT, SLOTS, rounding_of, tail_of
+from .tally import BEFORE, DEGREE, EXPONENT, LAST, MAGNITUDE, MOMENT, PENDING, SLOTS, rounding_of, tail_of
 
 FIRST_RUN = SLOTS
 ROW = 2 * SLOTS  # of the batch
@@ -77,7 +77,8 @@ def write_row(out: Any, notes: Any, lane: int, total: Any, log_factor: Any, rule
     rounding = own + note(notes, FACTOR_ERROR, lane) + 2 * UNIT
     last, before = note(notes, FIRST_RUN + LAST, lane), note(notes, FIRST_RUN + BEFORE, lane)
     tail = tail_of(last, before, note(notes, TAIL_FALL, lane)) / size
-    tail = 0.0 if rules.ends else tail if degree >= note(notes, RISE, lane) else math.inf
+    has_fallen = degree >= note(notes, RISE, lane) and not note(notes, FIRST_RUN + PENDING, lane)
+    tail = 0.0 if rules.ends else tail if has_fallen else math.inf
     shift = 0
     if one == 1 and abs(rest) < 0.5:  # a logarithm near 0 keeps its digits
         log_size = (

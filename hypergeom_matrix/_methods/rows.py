@@ -14,6 +14,9 @@ PENDING = 0
 NEEDS_DIGITS = -1
 NEEDS_CARE = -2
 
+#: A sum with a larger relative error may be 0, which no tolerance on its logarithm allows.
+LOST = 0.1
+
 
 @generic
 def tolerance(rtol: float, log_abs: Any) -> Any:

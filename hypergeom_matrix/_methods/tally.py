@@ -128,13 +128,15 @@ def read_sum(
     series: Series, arithmetic: Arithmetic, request: Request, window: int, sums: Any, gauge: Any
 ) -> Sum:
     ctx = context()
-    exponent, magnitude, moment, _, last, before, degree = (arithmetic.sizes.read(gauge, s) for s in range(7))
+    exponent, magnitude, moment, pending, last, before, degree = (
+        arithmetic.sizes.read(gauge, s) for s in range(7)
+    )
     if not ctx.isfinite(magnitude):
         return Sum(ctx.nan)
     scale, degree = ctx.ldexp(1, int(exponent)), int(degree)
     if degree == series.last and not series.is_cut_short:
         tail = 0
-    elif degree < max(request.floor, 1):
+    elif degree - window * bool(pending) < max(request.floor, 1):  # the last whole window must see them fall
         tail = ctx.inf
     else:
         tail = tail_of(last, before, float(_fall(series, window))) * scale

@@ -1,5 +1,6 @@
 """Inputs at which the sweep in benchmarks/accuracy found a fault, held against its references."""
 
+import warnings
 from fractions import Fraction
 
 import numpy as np
@@ -131,3 +132,21 @@ def test_steps_whose_state_hardly_moves_while_an_error_would_grow(c):
     with every_method_by_name():
         found = hm.evaluate([a, b], [c], [t, -t, -t], method="continuation", gradient=True)
     assert_allclose(found.gradient, a * b / c, rtol=1e-12)
+
+
+def test_a_lost_sum_does_not_hide_behind_a_huge_logarithm():
+    case = Case((-7.0,), (3.5,), (3.1477082523765393e31,), None, 2)
+    with every_method_by_name(), hm.limits(work=1e8), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        found = hm.evaluate(*case[:3], method="contour", on_error="nan")
+    assert judge(found, reference(case), 1e-12, None)[0] != "wrong"
+
+
+@pytest.mark.parametrize("work", np.linspace(2.6e7, 3.6e7, 6))
+def test_a_sum_that_the_limits_end_just_after_its_last_rise(work):
+    x = (1.812943699751073 + 0.6777794486552329j) * np.array([1, -2.9707, -0.27126, 0.72862, 0.52058])
+    case = Case((-0.5 + 4e-19j,), (28.5, 7e-276), tuple(x.tolist()), None, 1)
+    with hm.limits(work=work), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        found = hm.evaluate(*case[:3], alpha=1, method="jack", on_error="nan")
+    assert judge(found, reference(case), 1e-12, None)[0] != "wrong"

@@ -11,6 +11,7 @@ import numpy as np
 from ..._numbers.arithmetic import UNIT
 from ..._numbers.compile import generic, kernel
 from ..._numbers.limits import SLICE
+from ..rows import LOST
 
 ANGLE = math.pi / 8  # between the vertical and the asymptotes, and half the width of the strip of analyticity
 STEP = 0.07
@@ -160,9 +161,9 @@ def _run(x: np.ndarray, weights: np.ndarray, tables: np.ndarray, out: np.ndarray
         error += UNIT * size * (np.abs(w).sum() - c) / c if c > 0 else math.inf
         out[row, 0] = x[row, first]
         out[row, 1] = log_rest + (lost + _log_gamma_scaled(c) + math.log(total * width))
-        out[row, 2] = (
-            error + worst + UNIT * (noise * moduli + math.sqrt(spread) + abs(log_rest) + 4 * min(c, 12))
-        )
+        error += worst + UNIT * noise * moduli
+        of_logarithm = UNIT * (math.sqrt(spread) + abs(log_rest) + 4 * min(c, 12))
+        out[row, 2] = error + of_logarithm if error < LOST else math.inf
 
 
 _TABLES = np.ascontiguousarray([(row.real, row.imag) for row in (_SHAPE, _SLOPE, *_FACTORS)])
