@@ -147,3 +147,24 @@ def test_ordinary_stacks_need_no_exact_numbers(monkeypatch):
 @pytest.mark.parametrize("seed", [*range(0, 40, 2), 1346])
 def test_the_sweep(seed):
     assert matrices.case(seed)[1] in ("right", "no reference")
+
+
+FAR_FROM_NORMAL = [
+    [
+        [-23.71065381055879, 7.726614747285895, 1.9842715199384457],
+        [-84.46191700355772, 27.52366050262407, 7.068302173275014],
+        [45.60937077824333, -14.862655417633666, -3.8166921105898868],
+    ],
+    [
+        [-13165563432.781857, -6383326767.155578, -5294203672.94252, -11048833877.958017],
+        [10732073797.422003, 5404007536.241182, 4381873058.78126, 9022488687.638927],
+        [-39375044691.99287, -18841255892.42109, -15751213498.820778, -33024622690.31425],
+        [28669619813.593567, 13664933470.733015, 11450984849.394194, 24041517578.046574],
+    ],
+]
+
+
+@pytest.mark.parametrize("matrix", FAR_FROM_NORMAL)
+def test_a_margin_that_cancels_the_error_which_it_should_add_to(matrix):
+    X = np.array([list(map(Fraction, row)) for row in matrix])
+    assert_allclose(hm.zonal((2,), matrix), float((np.trace(X) ** 2 + 2 * np.trace(X @ X)) / 3), rtol=1e-13)

@@ -88,7 +88,7 @@ class Measurement(NamedTuple):
 def measure(
     call: Call, chosen: np.ndarray, change: Callable[[Call, np.ndarray], np.ndarray], allowed: np.ndarray
 ) -> Measurement:
-    """Evaluate again with the error of the eigenvalues magnified; and where that shows, once more to correct it.
+    """Evaluate again with the error of the eigenvalues magnified; and where that shows, twice more to correct it.
 
     `change` gets such a probe and its rows of the call, and gives what has changed, in the columns of `allowed`.
     """
@@ -109,11 +109,15 @@ def measure(
 
     first = probe(np.arange(len(chosen)), FIRST_LEVER, 1)
     correction, error = np.zeros_like(first), 2 * np.abs(first)
-    if len(some := np.flatnonzero((error > allowed / 2).any(axis=1) & np.isfinite(error).all(axis=1))):
-        second = probe(some, _SECOND_LEVER, 0)
-        is_better = (gap := 2 * np.abs(second - first[some])) < error[some] / 16
+    is_open = (error > allowed / 2).any(axis=1)
+    for found in filter(None, residuals):  # a doubt as large as the shift could have cancelled it
+        is_open |= 64 * found.doubt.max(axis=1) > np.abs(found.shift).max(axis=1)
+    if len(some := np.flatnonzero(is_open & np.isfinite(error).all(axis=1))):
+        plain, second = probe(some, FIRST_LEVER, 0), probe(some, _SECOND_LEVER, 0)
+        gap = 2 * (np.abs(first[some] - plain) + np.abs(second - plain))  # the doubt, and the curvature
+        is_better = gap < np.abs(plain) / 8
         correction[some] = np.where(is_better, second, 0)
-        error[some] = np.where(is_better, gap, error[some] + gap)
+        error[some] = np.where(is_better, gap, 2 * np.abs(plain) + gap)
     return Measurement(correction, error, residuals[0])
 
 
