@@ -502,6 +502,7 @@ def series_terms(
     Returns
     -------
     ndarray of shape (..., degree + 1)
+        Each term is right to 1e-12 of its size, or if it all but vanishes, to 1e-20 of its smaller neighbour.
 
     Examples
     --------

@@ -31,6 +31,8 @@ def _tensor(value: Input) -> torch.Tensor:
     """Plain numbers keep all their digits."""
     if isinstance(value, torch.Tensor):
         return value
+    if isinstance(value, (list, tuple)) and any(isinstance(entry, torch.Tensor) for entry in value):
+        return torch.stack([_tensor(entry) for entry in value])
     array = np.array(unwrapped(value, "an input"))
     return torch.as_tensor(array if array.dtype.kind in "biufc" else real(array, "an input"))
 

@@ -69,7 +69,7 @@ def of_matrices(
         raise ValueError(
             f"the parameter must be a {kind} or a stack of them, but its shape is {tuple(shape)}"
         )
-    with_gradient(np.zeros((0, *shape[-2:])))
+    with_gradient(np.zeros(shape[-2:]))
 
     def evaluate(inputs: Sequence[np.ndarray], wanted: Sequence[int], is_single: bool) -> list[np.ndarray]:
         return [np.asarray(found) for found in with_gradient(inputs[0])][: 1 + len(wanted)]

@@ -18,25 +18,27 @@ _LARGE = 2e4  # a leading exponent
 
 
 class Constants(NamedTuple):
-    """Of the law with the density ∝ exp(Σ s_i X_ii). The means and gaps are empty unless they were asked for."""
+    """Of the law with the density ∝ exp(Σ s_i X_ii). The last three mean nothing unless they were asked for."""
 
     log: np.ndarray  # of the mean of that function under the uniform law
     scaled: np.ndarray  # the same, less Σ s_i
     means: np.ndarray  # of X_ii
     gaps: np.ndarray  # the means of 1 − X_ii
+    distance: np.ndarray  # the mean of Σ s_i (1 − X_ii), which can cancel if it is summed from the gaps
 
 
-def _tied(s: np.ndarray) -> np.ndarray:
+def _tied(s: np.ndarray, has_gradient: bool) -> np.ndarray:
     """Restores, in falling rows, the ties and zeros that rounding has broken, since they make the series cheap.
 
-    The function is even and symmetric in S, so the change is of the second order.
+    The function is even and symmetric in S, so the change is of the second order, and in the gradient of the first.
     """
     is_first = np.ones(s.shape, bool)
     is_first[:, 1:] = s[:, 1:] < s[:, :-1] * (1 - 1e-11)
     groups, values = np.cumsum(is_first) - 1, s.ravel()
     heads = s[is_first][groups]
     means = heads + (np.bincount(groups, values - heads) / np.bincount(groups))[groups]
-    return np.where(means < 1e-14 * np.minimum(s[:, 0], 1e6).repeat(s.shape[1]), 0, means).reshape(s.shape)
+    noise = 1e-14 * np.minimum(s[:, 0], 1e2 if has_gradient else 1e6)
+    return np.where(means < noise.repeat(s.shape[1]), 0, means).reshape(s.shape)
 
 
 def _directly(c: float, s: np.ndarray, rows: np.ndarray, found: bessel.Rest) -> None:
@@ -60,7 +62,7 @@ def _directly(c: float, s: np.ndarray, rows: np.ndarray, found: bessel.Rest) -> 
 
 def rest(c: float, s: np.ndarray, has_gradient: bool) -> bessel.Rest:
     """For falling rows. It warns of an error above the tolerance."""
-    s = _tied(s) if s.shape[1] > 1 else s
+    s = _tied(s, has_gradient) if s.shape[1] > 1 else s
     leading = bessel.exponent(c, s).sum(axis=1)
     found = bessel.Rest(np.zeros(len(s)), np.zeros(s.shape), np.ones(s.shape), np.where(s[:, 0], np.inf, 0))
     is_direct = (leading > _LARGE) | (s.shape[1] == 1) & (leading > 1) & (
@@ -97,7 +99,7 @@ def constants(n: float, s: np.ndarray, has_means: bool) -> Constants:
         for is_scaled in (False, True)
     )
     if not has_means:
-        return Constants(log, scaled, s[..., :0], s[..., :0])
+        return Constants(log, scaled, s[..., :0], s[..., :0], s[..., :0])
     back = np.argsort(order, axis=1)
     slopes, gaps = (np.take_along_axis(v, back, axis=1).reshape(s.shape) for v in (found.slopes, found.gaps))
-    return Constants(log, scaled, slopes * s / 2, gaps)
+    return Constants(log, scaled, slopes * s / 2, gaps, (s * gaps).sum(axis=-1))

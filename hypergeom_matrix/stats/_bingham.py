@@ -44,11 +44,13 @@ def _matrix(axes: np.ndarray, values: np.ndarray) -> np.ndarray:
 def log_normalizer_and_gradient(A: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For a stack of square matrices of doubles, by their symmetric parts. One that is not finite gives NaN."""
     blank = np.where(np.isfinite(A).all(axis=(-1, -2)), 0, np.nan)
-    A, unit = _in_range(np.nan_to_num(A) if blank.any() else A)
-    values, axes = np.linalg.eigh((A + A.swapaxes(-1, -2).conj()) / 2)
-    rates, shrink = _held(values[..., -1:] - values, unit)
+    A = (np.nan_to_num(A) if blank.any() else A) / 2
+    scaled, unit = _in_range(A := A + A.swapaxes(-1, -2).conj())
+    values, axes = np.linalg.eigh(scaled)
+    top, rates = _spectra.refined(A, values, unit, lambda: axes)
+    rates, shrink = _held(rates, unit)
     logs, squares = _sphere.log_integral_and_squares(rates, _weight(A))
-    logs += values[..., -1] * unit + _weight(A) * np.log(shrink).sum(axis=-1)
+    logs += top + _weight(A) * np.log(shrink).sum(axis=-1)
     return logs + blank, _matrix(axes, squares * shrink + blank[..., None])
 
 
@@ -93,10 +95,7 @@ class bingham:
         self.A = _inputs.symmetric(A, "A", may_be_complex=True)
         self.dim, weight = self.A.shape[-1], _weight(self.A)
         scaled, unit = _in_range(self.A)
-        values = np.linalg.eigvalsh(scaled)
-        top, rates = np.array(values[..., -1] * unit), values[..., -1:] - values
-        for index, largest, distances, axes in _spectra.refined(self.A, values, unit):
-            top[index], rates[index], self._axes[index] = largest, distances, axes
+        top, rates = _spectra.refined(self.A, np.linalg.eigvalsh(scaled), unit, lambda: self._axes)
         self._rates, self._shrink = _held(rates, unit)
         logs, _ = _sphere.log_integral_and_squares(self._rates, weight, has_squares=False)
         self._log_integral = logs + weight * np.log(self._shrink).sum(axis=-1)

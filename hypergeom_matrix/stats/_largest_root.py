@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..result import AccuracyWarning
-from . import _inputs
+from . import _density, _inputs
 from ._core import WAY_OUT, quiet, warn
 from ._inputs import Floats
 from ._roots import ladder, moments, quantile
@@ -36,27 +36,40 @@ def _report(errors: np.ndarray, worst: str) -> None:
         )
 
 
-def _edge_log_density(law: Law, x: float) -> float:
-    """The limit at an end of the support, near which the tail goes as a power of the distance."""
+def _edge_log_density(law: Law, x: float) -> tuple[float, float]:
+    """The limit at an end of the support, near which the tail goes as a power of the distance; and its error."""
     half = (law.dim - 1) / 2
     at_zero = law.a - half if law.is_smallest else law.a * law.dim
     power = (at_zero if law.b is None or x == 0 else law.b - half) * 2 / law.alpha
     if power != 1:
-        return math.inf if power < 1 else -math.inf
-    inside = math.nextafter(1, 0) if x else 1e-30 * min(1, law.scales[-1])
-    return ladder.evaluate([law], np.zeros(1, int), np.array([inside]), Goal(PDF, True))[0, VALUE, PDF]
+        return math.inf if power < 1 else -math.inf, 0.0
+    # The tail over the distance, far beyond the bulk. The scales move, since doubles cannot come so near the end.
+    far = 1e30 * (1 + law.a * law.dim + (law.b or 0))
+    unit, factor, goal = (
+        (law.scales[0], 1 / far, Goal(SF, False)) if x else (law.scales[-1], far, Goal(CDF, False))
+    )
+    point = np.array([1.0 if law.b is None else 0.5])
+    logs = ladder.evaluate([law.in_units(unit, factor)], np.zeros(1, int), point, goal)
+    return logs[0, VALUE, goal.column] + math.log(far) + math.log(unit) * (1 if x else -1), goal.error(logs)[
+        0
+    ]
+
+
+def _warn_of_overflow(values: np.ndarray, name: str) -> None:
+    if np.isinf(values).any():
+        warn(f"overflow in {name}: pass the scale in larger units", RuntimeWarning)
 
 
 def _evaluate(laws: Sequence[Law], owners: np.ndarray, x: np.ndarray, goal: Goal) -> Values:
     before, after = [(-math.inf, 0.0), (0.0, -math.inf), (-math.inf, -math.inf)][goal.column]
     end, edge_density = laws[0].end, functools.cache(_edge_log_density)
     values = np.where(x <= 0, before, np.where(x >= end, after, math.nan))
-    for row in np.flatnonzero((x == 0) | (x == 1) & (end == 1)) if goal.column == PDF else []:
-        values[row] = edge_density(laws[owners[row]], x[row])
     is_inside, errors = (x > 0) & (x < end), np.zeros(len(x))
+    for row in np.flatnonzero((x == 0) | (x == 1) & (end == 1)) if goal.column == PDF else []:
+        values[row], errors[row] = edge_density(laws[owners[row]], x[row])
     logs = ladder.evaluate(laws, owners[is_inside], x[is_inside], goal)
     values[is_inside], errors[is_inside] = logs[:, VALUE, goal.column], goal.error(logs)
-    return values if goal.is_log else np.exp(values), errors
+    return values if goal.is_log else np.asarray(_density.exponential(values)), errors
 
 
 def _invert(laws: Sequence[Law], owners: np.ndarray, q: np.ndarray, column: int) -> Values:
@@ -65,6 +78,7 @@ def _invert(laws: Sequence[Law], owners: np.ndarray, q: np.ndarray, column: int)
     for side, tail, rows in ((column, q, (q > 0) & (q <= 0.5)), (1 - column, 1 - q, (q > 0.5) & (q < 1))):
         if rows.any():
             x[rows], errors[rows] = quantile.solve(laws, owners[rows], side, tail[rows])
+            _warn_of_overflow(x[rows], "a quantile")
     return x, errors
 
 
@@ -134,6 +148,7 @@ class LargestRoot:
     def _moment(self, which: int) -> Floats:
         found = np.array([moments.mean_and_variance(law) for law in self._laws]).reshape(-1, 2, 2)
         _report(found[:, 1, which], "the worst")
+        _warn_of_overflow(found[:, 0, which], "a moment")
         return found[:, 0, which].reshape(self._shape)[()]
 
     def mean(self) -> Floats:

@@ -25,23 +25,12 @@ def _frames(x: np.ndarray, name: str) -> np.ndarray:
     return x - x @ excess / 2
 
 
-def _decompose(
-    F: np.ndarray, rotations: bool, is_refined: bool = False
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """F = U diag(s) V'. For rotations, U and V are rotations too, and the last of s has the sign of det F."""
-    u, s, vt = _spectra.svd(F) if is_refined else np.linalg.svd(F, full_matrices=False)
-    v = vt.swapaxes(-1, -2)
-    for factor in (u, v) if rotations else ():
-        sign = np.sign(np.linalg.det(factor))
-        factor[..., 2] *= sign[..., None]
-        s[..., 2] *= sign
-    return u, s, v
-
-
-def _constants(n: int, s: np.ndarray, rotations: bool, has_means: bool) -> _bessel.Constants:
+def _constants(
+    n: int, s: np.ndarray, rest: np.ndarray, rotations: bool, has_means: bool
+) -> _bessel.Constants:
     if not (s < 1e306).all():
         raise ValueError("F is too large: its singular values must be below 1e306")
-    return _rotations.constants(s, has_means) if rotations else _bessel.constants(n, s, has_means)
+    return _rotations.constants(s, rest, has_means) if rotations else _bessel.constants(n, s, has_means)
 
 
 def _completed(u: np.ndarray, draws: np.ndarray) -> np.ndarray:
@@ -60,8 +49,8 @@ def log_normalizer_and_gradient(F: np.ndarray, rotations: bool = False) -> tuple
     """For a stack of matrices of doubles. One that is not finite gives NaN."""
     _check_shape(F.shape, rotations, "F")
     blank = np.where(np.isfinite(F).all(axis=(-1, -2)), 0, np.nan)
-    u, s, v = _decompose(np.where(np.isfinite(F), F, 0), rotations)
-    found = _constants(F.shape[-2], s, rotations, True)
+    u, s, rest, v = _spectra.svd(np.where(np.isfinite(F), F, 0), rotations)
+    found = _constants(F.shape[-2], s, rest, rotations, True)
     return found.log + blank, (u * (found.means + blank[..., None])[..., None, :]) @ v.swapaxes(-1, -2)
 
 
@@ -97,12 +86,14 @@ class matrix_fisher:
     array([25.,  5., -1.])
     """
 
+    _rest: np.ndarray = np.zeros(3)  # for pickles that hold none
+
     @quiet
     def __init__(self, F: ArrayLike, rotations: bool = False) -> None:
         self.F, self.rotations = _inputs.finite(F, "F"), bool(rotations)
         _check_shape(self.F.shape, self.rotations, "F")
-        self._u, self._s, self._v = _decompose(self.F, self.rotations, is_refined=True)
-        found = _constants(self.F.shape[-2], self._s, self.rotations, False)
+        self._u, self._s, self._rest, self._v = _spectra.svd(self.F, self.rotations)
+        found = _constants(self.F.shape[-2], self._s, self._rest, self.rotations, False)
         self._log_scaled, self.log_normalizer = found.scaled, found.log[()]
 
     @quiet
@@ -111,11 +102,12 @@ class matrix_fisher:
         frames = _frames(_inputs.points(x, self.F.shape[-2:], "x"), "x")
         _inputs.broadcast(x=frames.shape[:-2], F=self.F.shape[:-2])
         # tr S − tr F'X, as a sum of squares, which does not cancel near the mode.
-        distance = (self._s * ((frames @ self._v - self._u) ** 2).sum(axis=-2)).sum(axis=-1) / 2
-        logs = -distance - self._log_scaled
         if self.rotations:
-            logs = np.where(np.linalg.det(frames) < 0, -np.inf, logs)
-        return logs[()]
+            distance = _rotations.distance(self._s, self._rest, self._u.swapaxes(-1, -2) @ frames @ self._v)
+            distance = np.where(np.linalg.det(frames) < 0, np.inf, distance)
+        else:
+            distance = (self._s * ((frames @ self._v - self._u) ** 2).sum(axis=-2)).sum(axis=-1) / 2
+        return (-distance - self._log_scaled)[()]
 
     def pdf(self, x: ArrayLike) -> Floats:
         """The density at points of shape (..., n, k)."""
@@ -133,9 +125,9 @@ class matrix_fisher:
         -3.9892
         """
         s = self._s
-        found = _constants(self.F.shape[-2], s, self.rotations, True)
+        found = _constants(self.F.shape[-2], s, self._rest, self.rotations, True)
         near_uniform = found.log - (s * found.means).sum(axis=-1)
-        return np.where(s[..., 0] < 1, near_uniform, found.scaled + (s * found.gaps).sum(axis=-1))[()]
+        return np.where(s[..., 0] < 1, near_uniform, found.scaled + found.distance)[()]
 
     @quiet
     def mean(self) -> np.ndarray:
@@ -148,7 +140,7 @@ class matrix_fisher:
         >>> matrix_fisher(np.diag([25, 5, -1]), rotations=True).mean().diagonal().round(4)
         array([0.9621, 0.8464, 0.8421])
         """
-        means = _constants(self.F.shape[-2], self._s, self.rotations, True).means
+        means = _constants(self.F.shape[-2], self._s, self._rest, self.rotations, True).means
         return (self._u * means[..., None, :]) @ self._v.swapaxes(-1, -2)
 
     @quiet
@@ -161,8 +153,10 @@ class matrix_fisher:
         """
         shape, rng = _inputs.sample_shape(size, self.F.shape[:-2]), _inputs.generator(random_state)
         n, k = self.F.shape[-2:]
-        s = np.broadcast_to(self._s, (*shape, k)).reshape(math.prod(shape), k)
-        draws = _rotations.draw(s, rng) if self.rotations else _stiefel.draw(n, s, rng)
+        if self.rotations:
+            draws = _rotations.draw(self._s, self._rest, shape, rng)
+        else:
+            draws = _stiefel.draw(n, np.broadcast_to(self._s, (*shape, k)).reshape(math.prod(shape), k), rng)
         return _completed(self._u, draws.reshape(*shape, n, k)) @ self._v.swapaxes(-1, -2)
 
     @staticmethod
@@ -192,7 +186,7 @@ class matrix_fisher:
         _check_shape(x.shape, rotations, "each point")
         shares = _inputs.shares(weights, x.shape[:-2])
         x = _frames(x.reshape(-1, *x.shape[-2:]), "points")
-        u, _, v = _decompose(np.tensordot(shares, x, 1), rotations)
+        u, _, _, v = _spectra.svd(np.tensordot(shares, x, 1), rotations)
         if rotations:
             if (np.linalg.det(x) < 0).any():
                 raise ValueError(

@@ -79,4 +79,4 @@ def roy_test(
         f[index] = _largest_ratio(H[index], E[index], n)
         # The root of E⁻¹H exceeds f just when that of E⁻¹H / f exceeds 1, and so θ need not be rounded.
         laws.append(Law.of(n / 2, n_error / 2, [1 / max(float(f[index]), 1e-300)] * dim))
-    return RoyResult((f / (1 + f))[()], LargestRoot(shape, laws).sf(0.5))
+    return RoyResult((f / (1 + f))[()], np.where(f > 0, LargestRoot(shape, laws).sf(0.5), 1.0)[()])

@@ -1,7 +1,7 @@
 """Decompositions in long numbers, for the rare matrices whose large values drown their small ones in doubles."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -11,8 +11,8 @@ from ._density import TOLERANCE
 
 Index = tuple[int, ...]
 
-#: The size of a matrix beyond which its rounding can show in a log density, which is then about 10 or more.
-_LARGE = 10 * TOLERANCE / (2 * UNIT)
+#: The size of a matrix beyond which its rounding can show in a log density.
+_LARGE = TOLERANCE / (4 * UNIT)
 
 
 def _doubtful(matrices: np.ndarray, sizes: np.ndarray, name: str) -> Iterator[tuple[Index, int]]:
@@ -22,7 +22,7 @@ def _doubtful(matrices: np.ndarray, sizes: np.ndarray, name: str) -> Iterator[tu
         if max(np.count_nonzero(matrices[index], axis=axis).max() for axis in (0, 1)) <= 1:
             continue
         if 1e6 + 3e4 * n * k * k > Budget().work:
-            error = 2 * UNIT * sizes.max()
+            error = 4 * UNIT * sizes.max()
             warn(
                 f"rounding in the spectrum of {name} can move logpdf by {error:.0e}; {WAY_OUT}",
                 AccuracyWarning,
@@ -32,27 +32,42 @@ def _doubtful(matrices: np.ndarray, sizes: np.ndarray, name: str) -> Iterator[tu
 
 
 def refined(
-    A: np.ndarray, values: np.ndarray, unit: float
-) -> Iterator[tuple[Index, float, list[float], np.ndarray]]:
-    """For each Hermitian matrix that needs it: its index, its top eigenvalue, the distances from that, its axes.
+    A: np.ndarray, values: np.ndarray, unit: float, axes: Callable[[], np.ndarray]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The top eigenvalue of each Hermitian matrix, and the distances of all from it.
 
-    The distances, like the rising `values`, are in this unit.
+    The distances, like the rising `values` from doubles, are in this unit. The `axes` are mended in place.
     """
+    top, rates = np.array(values[..., -1] * unit), values[..., -1:] - values
     gap = (values[..., -1] - values[..., -min(2, A.shape[-1])]) * unit
     scale = np.clip(np.minimum(np.abs(values[..., -1]) * unit / 10, np.sqrt(gap)), 1, 1e300)
     for index, digits in _doubtful(A, np.abs(values).max(axis=-1) / scale * unit, "A"):
         with (ctx := context()).workdps(digits):
-            found, axes = ctx.eigh(ctx.matrix(A[index].tolist()))
-            rates = [float((max(found) - value) / unit) for value in found]
-        yield index, float(max(found)), rates, np.array(axes.tolist(), A.dtype)
+            found, vectors = ctx.eigh(ctx.matrix(A[index].tolist()))
+            rates[index] = [float((max(found) - value) / unit) for value in found]
+        top[index], axes()[index] = float(max(found)), np.array(vectors.tolist(), A.dtype)
+    return top, rates
 
 
-def svd(F: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """F = U diag(s) V', with U as thin as F."""
+def svd(F: np.ndarray, rotations: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """F = U diag(s + rest) V', with U as thin as F, where `rest` is what the doubles s leave out.
+
+    For rotations, U and V are rotations too, and the last of s has the sign of det F.
+    """
     u, s, vt = np.linalg.svd(F, full_matrices=False)
-    sizes = np.where(s[..., 0] > 100 * s[..., -1], s[..., 0] / np.sqrt(np.maximum(1, s[..., -1])), 0)
+    rest, least = np.zeros(s.shape), s[..., -1]
+    if rotations:  # their law rests on the sums of two
+        least = np.where(np.linalg.det(u @ vt) < 0, np.minimum(least, s[..., 1] - least), least)
+    sizes = np.where(s[..., 0] > 100 * least, s[..., 0] / np.sqrt(np.maximum(1, least)), 0)
     for index, digits in _doubtful(F, sizes, "F"):
         with (ctx := context()).workdps(digits):
             left, values, right = ctx.svd_r(ctx.matrix(F[index].tolist()))
+            rest[index] = [value - float(value) for value in values]
         u[index], s[index], vt[index] = left.tolist(), list(values), right.tolist()
-    return u, s, vt
+    v = vt.swapaxes(-1, -2)
+    for factor in (u, v) if rotations else ():
+        sign = np.sign(np.linalg.det(factor))
+        factor[..., 2] *= sign[..., None]
+        s[..., 2] *= sign
+        rest[..., 2] *= sign
+    return u, s, rest, v

@@ -18,8 +18,9 @@ def fit(n: int, gaps: np.ndarray) -> np.ndarray:
     """The s under which the 1 − X_ii have these positive means. Newton's method on the convex likelihood."""
 
     def losses(s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        _, logs, _, found = _bessel.constants(n, np.abs(s), True)
-        return logs + (np.abs(s) - s + s * gaps).sum(axis=1), gaps - np.where(s < 0, 2 - found, found)
+        found = _bessel.constants(n, np.abs(s), True)
+        slopes = gaps - np.where(s < 0, 2 - found.gaps, found.gaps)
+        return found.scaled + (np.abs(s) - s + s * gaps).sum(axis=1), slopes
 
     k, d = len(gaps), 1 - gaps
     s = d * (n - (k + 1) / 2 * d**2) / (gaps * (1 + d))

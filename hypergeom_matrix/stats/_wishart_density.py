@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from ..result import AccuracyWarning
-from . import _bessel, _inputs
+from . import _bessel, _inputs, _wishart_long
 from ._core import UNIT, WAY_OUT, Budget, bessel, context, warn
 from ._density import TOLERANCE
+
+_LEAST_PIVOT = 1e-12  # as a share of its diagonal entry; below it, doubles cannot tell whether there is one
 
 
 class Points(NamedTuple):
@@ -44,6 +46,19 @@ def root(matrix: np.ndarray, slack: float) -> np.ndarray | None:
     return units[:, None] * vectors * np.sqrt(np.where(values > noise, values, 0))
 
 
+def _is_affordable(dim: int) -> bool:
+    """In long numbers."""
+    return 1e6 + 3e4 * dim**3 <= Budget().work
+
+
+def _cholesky(matrices: np.ndarray) -> np.ndarray:
+    """NaN for those that have no factor in doubles."""
+    try:
+        return np.linalg.cholesky(matrices)
+    except np.linalg.LinAlgError:
+        return np.array(list(map(_cholesky, matrices))) if matrices.ndim > 2 else matrices * np.nan
+
+
 def read(x: ArrayLike, dim: int, name: str) -> Points:
     array = _inputs.real(x, name)
     if dim == 1 and array.shape[-2:] != (1, 1):
@@ -52,18 +67,18 @@ def read(x: ArrayLike, dim: int, name: str) -> Points:
     is_finite = np.isfinite(array).all(axis=(-1, -2))
     ruled = np.where(np.isnan(array).any(axis=(-1, -2)), np.nan, np.where(is_finite, 0.0, -np.inf))
     array = _inputs.symmetrized(np.where(is_finite[..., None, None], array, np.eye(dim)), name)
-    is_singular = np.zeros(ruled.shape, bool)
-    try:
-        factors = np.linalg.cholesky(array)
-    except np.linalg.LinAlgError:
-        factors = np.empty(array.shape)
-        for index in np.ndindex(ruled.shape):
-            try:
-                factors[index] = np.linalg.cholesky(array[index])
-            except np.linalg.LinAlgError:
-                factor = root(array[index], 0.0)
-                is_singular[index] = factor is not None
-                factors[index], ruled[index] = (np.eye(dim), -np.inf) if factor is None else (factor, 0.0)
+    is_singular, factors = np.zeros(ruled.shape, bool), _cholesky(array)
+    has_pivots = (factors.diagonal(0, -2, -1) ** 2 > _LEAST_PIVOT * array.diagonal(0, -2, -1)).all(axis=-1)
+    for index in map(tuple, np.argwhere(~has_pivots)):
+        if (factor := root(array[index], 0.0)) is None:
+            factors[index], ruled[index] = np.eye(dim), -np.inf
+            continue
+        # Rounding can make a last pivot, or hide one.
+        definite = (
+            _wishart_long.rounded_factor(array[index]) if _is_affordable(dim) else _cholesky(array[index])
+        )
+        is_singular[index] = np.isnan(definite).any()
+        factors[index] = factor if is_singular[index] else definite
     diagonals = np.where(is_singular[..., None], 0.0, factors.diagonal(0, -2, -1))
     condition = np.where(is_singular, 1, (array.diagonal(0, -2, -1) / diagonals**2).sum(axis=-1))
     return Points(array, factors, 2 * np.log(diagonals).sum(axis=-1), ruled, condition)
@@ -143,7 +158,7 @@ def logpdf(
     is_doubtful = (ruled == 0) & (
         np.isnan(logs) | (2 * found.error > TOLERANCE * np.maximum(1, np.abs(rough)))
     )
-    if is_doubtful.any() and 1e6 + 3e4 * dim**3 > Budget().work:
+    if is_doubtful.any() and not _is_affordable(dim):
         worst = found.error[is_doubtful].max()
         warn(f"rounding leaves an estimated error of {worst:.0e} in logpdf; {WAY_OUT}", AccuracyWarning)
     else:

@@ -34,10 +34,17 @@ def _cholesky(matrix: np.ndarray) -> np.ndarray | None:
     factor = _long(np.tril(matrix))
     for j in range(len(factor)):
         column = factor[j:, j] - factor[j:, :j] @ factor[j, :j]
-        if not column[0] > 0:
+        if not column[0] > 1e9 * context().eps * matrix[j, j]:
             return None
         factor[j:, j] = column / context().sqrt(column[0])
     return factor
+
+
+def rounded_factor(matrix: np.ndarray) -> np.ndarray:
+    """Cholesky's, rounded to doubles; NaN if there is none."""
+    with context().workdps(60):
+        found = _cholesky(matrix)
+    return matrix * np.nan if found is None else found.astype(float)
 
 
 def _scale_factor(scale: np.ndarray) -> np.ndarray:

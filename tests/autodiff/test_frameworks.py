@@ -209,3 +209,17 @@ def test_a_slope_may_underflow_in_float32(api):
     with np.errstate(all="raise"):
         slopes = api.grad(api.hm.bingham_log_normalizer)(api.array([0, -3e38], np.float32))
     assert_allclose(slopes, [1, 0], atol=1e-7)
+
+
+def test_full_matrices_whose_large_values_drown_the_small_ones(api):
+    k = 2.0**50
+    found = api.hm.bingham_log_normalizer(api.array(-k * np.ones((3, 3))))
+    assert_allclose(found, np.log(2 * np.pi * np.sqrt(np.pi / (3 * k))), rtol=1e-12)
+    # The singular values are 2k and 1/2, so the mean is that of the swap and I, weighed by exp(tr F'X).
+    slopes = api.grad(api.hm.matrix_fisher_log_normalizer)(api.array(k * np.ones((2, 2)) + np.diag([1, 0])))
+    assert_allclose(slopes[0, 0], 1 / (1 + np.exp(-1)), rtol=1e-10)
+
+
+def test_a_list_of_arrays_keeps_its_derivatives(api):
+    slope = api.grad(lambda t: api.hm.log_hyp1f1(2.0, 2.0, [t, 3 * t, 1.0]))(api.array(0.5))
+    assert_allclose(slope, 4, rtol=1e-12)

@@ -3,13 +3,14 @@
 import functools
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TypeVar
 
 import numpy as np
 from scipy import special
 
+from ...result import ConvergenceError
 from .._inputs import Generator
 from .._sampling import pieces, wishart_factor
 
@@ -66,6 +67,13 @@ class Law:
     def spectrum(self) -> np.ndarray:
         return np.repeat(self.scales, self.counts)
 
+    def in_units(self, unit: float, factor: float = 1.0) -> "Law":
+        """With the scales over `unit`, times `factor`."""
+        scales = tuple(s / unit * factor for s in self.scales)
+        if not 1e-307 < scales[-1] <= scales[0] < math.inf:
+            raise ConvergenceError("the ratios of the scales are beyond the range of a double")
+        return replace(self, scales=scales)
+
     def arguments(self, x: float) -> list[Fraction]:
         """The eigenvalues y of the series' argument, exactly."""
         t = Fraction(x)
@@ -101,6 +109,9 @@ class Law:
         return factor
 
     def draw(self, count: int, rng: Generator) -> np.ndarray:
+        if self.b is not None and max(self.a, self.b) < 0.1:  # of order 1, and both χ² could underflow
+            share = rng.beta(self.a, self.b, count)
+            return self.scales[0] * share / (self.scales[0] * share + (1 - share))
         roots, spread = np.empty(count), np.sqrt(self.spectrum)[:, None]
         for piece in pieces(count, self.dim**2):
             factor = spread * self._factor(2 * self.a, piece.stop - piece.start, rng)

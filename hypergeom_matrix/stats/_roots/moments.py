@@ -60,10 +60,11 @@ def _side(law: Law, c: float, spread: float, column: int) -> tuple[np.ndarray, n
 
 def mean_and_variance(law: Law) -> tuple[np.ndarray, np.ndarray]:
     """With their relative errors."""
-    c, spread = quantile.centre(law)
-    if law.b is None:  # in units in which the scales stay in range
-        unit, law, c = c, replace(law, scales=tuple(s / c for s in law.scales)), 1.0
-        origin = unit
+    scale = law.scales[-1 if law.is_smallest else 0] if law.b is None else 1.0
+    c, spread = quantile.centre(law := law.in_units(scale) if law.b is None else law)
+    if law.b is None:  # in units in which the points stay in range
+        origin = unit = c
+        law, c = law.in_units(c), 1.0
     else:
         origin = c = float(law.moved(c, 0.0))
         unit = c * (1 - c)
@@ -71,4 +72,4 @@ def mean_and_variance(law: Law) -> tuple[np.ndarray, np.ndarray]:
     shift, errors = above[0] - below[0], below_errors + above_errors
     mean, variance = origin + unit * shift, below[1] + above[1] - shift**2
     relative = [unit * errors[0] / mean, (errors[1] + 2 * abs(shift) * errors[0]) / variance]
-    return np.array([mean, variance * unit * unit]), np.abs(relative)
+    return np.array([mean * scale, variance * (unit * scale) * (unit * scale)]), np.abs(relative)

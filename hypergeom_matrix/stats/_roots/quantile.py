@@ -67,7 +67,8 @@ def _newton(
         middle = law.moved(low, (law.position(high) - law.position(low)) / 2)
         new = np.where(is_close | (new == at) | (low < new) & (new < high), new, middle)
         is_stuck = (new == low) | (new == high)
-        is_beyond = is_stuck & ~is_close & (np.nextafter(low, high) == high) & (np.abs(step) > math.log(2))
+        is_nearer_the_end = (np.abs(step) > math.log(2)) | np.isinf(high)
+        is_beyond = is_stuck & ~is_close & (np.nextafter(low, high) == high) & is_nearer_the_end
         x[rows] = np.where(is_beyond & (low == 0), 0, np.where(is_beyond & (high == law.end), high, new))
         if not len(rows := rows[~(is_close | is_stuck)]):
             return x, errors

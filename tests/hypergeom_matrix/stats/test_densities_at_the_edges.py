@@ -1,8 +1,12 @@
 """What all the laws of vectors and matrices must do with masks, numpy's error state, and many distinct values."""
 
+from fractions import Fraction
+
+import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import special
 
 import hypergeom_matrix as hm
 from hypergeom_matrix.stats import bingham, matrix_fisher, noncentral_wishart, wishart_blocks
@@ -69,3 +73,44 @@ def test_small_values_beside_large_ones_in_a_full_matrix():
     )
     with hm.limits(work=1e5), pytest.warns(hm.AccuracyWarning, match="spectrum of A"):
         bingham(turn * values @ turn.T)
+
+
+@pytest.mark.parametrize("k", [1e7, 1e12, 1e14])
+def test_rotations_whose_singular_values_cancel(k):
+    """F is 3k times a reflection, so the quaternions have the rates 0, 0, 0 and 12k, and I is a mode."""
+    law = matrix_fisher(k * np.array([[1, 2, 2], [2, 1, -2], [2, -2, 1]]), rotations=True)
+    with mpmath.workdps(40):
+        peak = -mpmath.log(mpmath.hyp1f1(0.5, 2, -12 * k))
+        square = mpmath.hyp1f1(1.5, 3, -12 * k) / 4 * mpmath.exp(peak)
+        expected = float(peak), float(12 * k * square - peak), float((1 - 4 * square) / 9)
+    assert_allclose([law.logpdf(np.eye(3)), law.entropy(), law.mean()[0, 0]], expected, rtol=1e-11)
+
+
+def test_a_sum_of_singular_values_that_no_double_holds():
+    """Turning F and the point together changes nothing. The turn is 3 times a rotation, and so exact."""
+    turn, F = -np.array([[1, 2, 2], [2, 1, -2], [2, -2, 1]]), np.diag([2**45 + 3, 2**45 + 1, -(2**45)])
+    turned, plain = matrix_fisher(turn @ F, rotations=True), matrix_fisher(3 * F, rotations=True)
+    assert_allclose(turned.mean(), turn / 3 @ plain.mean(), atol=1e-11)
+    assert_allclose(turned.entropy(), plain.entropy(), rtol=1e-11)
+
+
+def test_a_girdle_whose_rounding_only_just_shows():
+    k = 1048004
+    expected = -float(mpmath.log(2 * mpmath.pi**2 * mpmath.hyp1f1(0.5, 2, -4 * k)))
+    assert_allclose(
+        bingham(-k * np.ones((4, 4))).logpdf(np.array([1, -1, 0, 0]) / 2**0.5), expected, rtol=1e-11
+    )
+
+
+def test_the_mean_along_a_tiny_singular_value():
+    """Given the first column, the second is ± one vector, so its mean is about tanh s."""
+    assert_allclose(matrix_fisher(np.diag([1e6, 1e-9])).mean()[1, 1], 1e-9, rtol=1e-5)
+
+
+@pytest.mark.parametrize("df", [2, 3, 5])
+def test_points_whose_last_pivot_is_below_rounding(df):
+    points = np.array([[[0.9, 0.3], [0.3, 0.1]], [[0.1, 0.3], [0.3, 0.9]], [[2, 2], [2, 2]]])
+    determinants = [float(Fraction(x[0, 0]) * Fraction(x[1, 1]) - Fraction(x[0, 1]) ** 2) for x in points]
+    expected = special.xlogy((df - 3) / 2, determinants) - points.trace(0, 1, 2) / 2
+    expected -= df * np.log(2) + special.multigammaln(df / 2, 2)
+    assert_allclose(noncentral_wishart(df, np.eye(2), np.zeros((2, 2))).logpdf(points), expected, rtol=1e-10)

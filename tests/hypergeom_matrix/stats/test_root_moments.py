@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from hypergeom_matrix import ConvergenceError
 from hypergeom_matrix.stats import roy_root, wishart_max_eig, wishart_min_eig
 
 
@@ -42,3 +43,17 @@ def test_simulation():
 def test_shapes():
     assert isinstance(wishart_max_eig(3, 1).mean(), float)
     assert wishart_max_eig(np.empty((0, 2)), 1).var().shape == (0, 2)
+
+
+def test_scales_at_the_ends_of_the_range():
+    assert_allclose(wishart_max_eig(2, 1e-300).pdf(0), 5e299, rtol=1e-10)
+    assert_allclose(wishart_max_eig(5, 1e307).mean(), 5e307, rtol=1e-10)
+    for call in (
+        wishart_max_eig(50, 1e307).mean,
+        wishart_max_eig(5, 1e200).var,
+        lambda: wishart_max_eig(50, 1e307).ppf(0.5),
+    ):
+        with pytest.warns(RuntimeWarning, match="overflow"):
+            assert call() == np.inf
+    with pytest.raises(ConvergenceError, match="ratios of the scales"):
+        wishart_min_eig(5, [1e200, 1e-200]).mean()

@@ -116,3 +116,16 @@ def test_an_ill_conditioned_ratio_keeps_its_small_eigenvalue():
 def test_bad_parameters(parameters, cause):
     with pytest.raises(ValueError, match=cause):
         roy_root(*parameters)
+
+
+@pytest.mark.parametrize("ratio", [1e-300, 1, 1e8, 1e20, 1e300])
+@pytest.mark.parametrize("df", [5, 1e8])
+def test_a_finite_density_at_an_end(ratio, df):
+    """In one dimension θ/(1 − θ) is the ratio times that of two χ²."""
+    assert_allclose(roy_root(1, df, 2, ratio).logpdf(1), np.log(df / 2) + np.log(ratio), rtol=0, atol=1e-10)
+    assert_allclose(roy_root(1, 2, df, ratio).logpdf(0), np.log(df / 2) - np.log(ratio), rtol=0, atol=1e-10)
+
+
+def test_draws_with_so_few_degrees_of_freedom_that_both_squares_underflow():
+    share = np.mean(roy_root(1, 0.002, 0.004, 7).rvs(20_000, random_state=0) > 0.5)
+    assert abs(share - stats.beta(0.001, 0.002).sf(1 / 8)) < 0.012

@@ -59,3 +59,7 @@ def test_collinear_variables_in_any_units():
 def test_bad_input(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         roy_test(*arguments)
+
+
+def test_no_effect_at_all():
+    assert roy_test(0, 1, 0.01, 5) == (0, 1)
