@@ -11,7 +11,7 @@ import hypergeom_matrix as hm
 
 from . import _checks
 
-_NUMBERS_PER_CHUNK = 1 << 16
+_NUMBERS_PER_CHUNK = 1 << 17
 _FAR = 1e100  # beyond this |z|, the predictive density falls as a power of the distance, to all digits
 
 
@@ -191,6 +191,6 @@ def log_hyp2f1(
 
 
 def chunks(n_rows: int, width: int) -> list[slice]:
-    """Runs of rows that are small enough to stay in the processor's cache."""
+    """Runs of rows that stay in the processor's cache, yet are long enough to hide the cost of a call."""
     step = max(256, _NUMBERS_PER_CHUNK // width)
     return [slice(start, start + step) for start in range(0, n_rows, step)]

@@ -23,7 +23,7 @@ _ABSOLUTE, _RELATIVE = (
     1e-12,
 )  # the error accepted in log F; the second is relative to one eigenvalue's term
 _CUT = 1e-13  # singular values below this share of the largest are dropped
-_NUMBERS_PER_CHUNK = 1 << 15  # stays in the second-level cache
+_NUMBERS_PER_CHUNK = 1 << 16  # stays in the cache
 
 
 class Plan(NamedTuple):
@@ -127,7 +127,7 @@ def by_eigenvalues(
     repeated = counts > 1
     new_counts = np.concatenate([np.ones(len(x)), counts[repeated] - 1])
     out = np.empty(len(z))
-    step = max(1, 8 * _NUMBERS_PER_CHUNK // len(x) ** 2)
+    step = max(1, 4 * _NUMBERS_PER_CHUNK // len(x) ** 2)
     for start in range(0, len(z), step):
         squares = _squares(z[start : start + step]).T
         v = np.sqrt(x * squares / (1 + squares.sum(axis=1, keepdims=True)))
