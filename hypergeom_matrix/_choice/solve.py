@@ -35,9 +35,11 @@ def _attempts(series: Series, method: str, request: Request, budget: Budget) -> 
     ]
 
 
-def least_work(series: Series, digits: float, budget: Budget) -> float:
+def least_work(
+    series: Series, digits: float, budget: Budget, method: str = "auto", gradient: bool = False
+) -> float:
     """The forecast for the plan that `solve` would try first, or inf if none fits the budget."""
-    attempts = _attempts(series, "auto", Request(digits), budget)
+    attempts = _attempts(series, method, Request(digits, gradient=gradient), budget)
     while affordable := [attempt for attempt in attempts if attempt.fits(budget)]:
         if (first := min(affordable, key=lambda attempt: attempt.priority)).is_priced:
             return first.priority

@@ -24,6 +24,8 @@ from .kernel import IDENTITY, ONE_ARGUMENT, TWO_ARGUMENTS
 from .vectors import MOST_VARIABLES, Stops, Survey, Vectors, arithmetic_for
 
 _FORECAST_WORK = 3e5  # no cheaper rival is worth a forecast of the degree
+_FEW_VARIABLES = 16
+_PLAN_WORK = 1e7  # in lanes, what takes as long as planning a row by itself
 
 
 @functools.lru_cache(64)
@@ -67,16 +69,20 @@ def _by_cost(survey: Survey) -> np.ndarray:
 def _forecast(task: Task, extent: Extent, facts: np.ndarray, row: int) -> tuple[float, Effort]:
     """The degree for one row of a survey, and its effort."""
     series, kind = series_of(task)
-    degree: float | None = extent.last
-    if degree is None:
-        moduli = tuple(map(Fraction, facts[row, MODULI:]))
-        typical = replace(series_of(task, row)[0], x=moduli, counts=(1,) * len(moduli))
-        degree = growth.degree_for(typical, 1.3 - math.log10(task.rtol))[0]
-    return degree, single.cost_of(series.shape, series.n, kind, degree)
+    effort = functools.partial(single.cost_of, series.shape, series.n, kind)
+    if extent.last is not None:
+        return extent.last, effort(extent.last)
+    moduli = tuple(map(Fraction, facts[row, MODULI:]))
+    typical = replace(series_of(task, row)[0], x=moduli, counts=(1,) * len(moduli))
+    needed = growth.degree_for(typical, 1.3 - math.log10(task.rtol))[0]
+    degree = max(needed, facts[row, LAST_RISE])
+    if effort(degree).steps > 10 * effort(needed).steps + _PLAN_WORK:
+        degree = math.inf  # a sum in lanes waits for every rise, where a plan knows which ones matter
+    return degree, effort(degree)
 
 
 def cost(task: Task, rival: float) -> float:
-    """For the median row. With no rival, any will do."""
+    """For the median row. With no rival and few variables, any will do."""
     extent = task.extent
     if extent is None or sum(task.counts) > MOST_VARIABLES or rival < _FORECAST_WORK:
         return math.inf
@@ -85,7 +91,7 @@ def cost(task: Task, rival: float) -> float:
     n = sum(task.counts)
     if n > 1 and any(n * ((n - 1) / task.alpha - np.min(b.real)) > 12 for b in task.lower):
         return math.inf  # a sum in lanes goes past every pole, where a plan knows which ones matter
-    if rival == math.inf and not task.is_by_row:
+    if rival == math.inf and n <= _FEW_VARIABLES and not task.is_by_row:
         return _FORECAST_WORK
     survey = _survey(task, extent)
     row = _by_cost(survey)[len(task.x) // 2]
@@ -138,6 +144,6 @@ def _run(task: Task, extent: Extent, survey: Survey, chosen: np.ndarray, words: 
     for start in range(0, len(chosen), arithmetic.lanes):
         some = chosen[start : start + arithmetic.lanes]
         for is_bound in (True, False)[window == 1 :]:
-            vectors.sum(some, is_bound, window, degree, stops)
+            vectors.sum(some, is_bound, window, degree, stops, task.work)
         arrays = task.out, some, vectors.sums, vectors.notes
         arithmetic.run(batch_kernel.finish, arrays, len(some), window > 1, extent.last or 0, rules)

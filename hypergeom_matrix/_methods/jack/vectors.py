@@ -1,5 +1,6 @@
 """Jack recursion on the rows of a batch, one in each vector lane: what series and single polynomials share."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -90,6 +91,7 @@ class Vectors:
         window: int,
         degree: float,
         stops: Stops,
+        most_work: float = math.inf,
     ) -> None:
         arithmetic, budget = self.arithmetic, Budget()
         values, facts, parameters = self.survey
@@ -98,6 +100,6 @@ class Vectors:
             arithmetic.run(batch_kernel.load_parameters, loaded, len(chosen), *self._split)
         arrays = values, facts, chosen, self.variables, self.radius, self.sums, self.notes
         arithmetic.run(batch_kernel.begin, arrays, len(chosen), self.sizes, stops, is_bound)
-        budget.work *= arithmetic.cost / arithmetic.scalar.cost
+        budget.work = min(budget.work, most_work) * arithmetic.cost / arithmetic.scalar.cost
         running = self.sums, self.block.copy(), self.notes, self.terms, self.exponents, self.radius
         self.recursion.run(self.variables, running, window, degree, budget)
