@@ -192,5 +192,5 @@ def log_hyp2f1(
 
 def chunks(n_rows: int, width: int) -> list[slice]:
     """Runs of rows that stay in the processor's cache, yet are long enough to hide the cost of a call."""
-    step = max(256, _NUMBERS_PER_CHUNK // width)
+    step = min(max(256, _NUMBERS_PER_CHUNK // width), 8192)
     return [slice(start, start + step) for start in range(0, n_rows, step)]
