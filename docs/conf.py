@@ -21,7 +21,7 @@ html_title = project
 html_show_copyright = False
 html_math_renderer = "mathml"
 html_static_path = ["_static"]
-html_css_files = ["math.css"]
+html_css_files = ["manual.css"]
 
 
 def _inline(translator, node):
