@@ -15,8 +15,11 @@ def test_the_exponential_case(alpha, scales):
     ours = wishart_min_eig(len(scales) + alpha - 1, scales, alpha)
     theirs = stats.expon(scale=alpha / np.reciprocal(scales, dtype=float).sum())
     x = theirs.mean() * np.array([0, 1e-40, 0.01, 1, 40, 1e4])
-    for name in ("cdf", "sf", "pdf", "logcdf", "logsf", "logpdf"):
+    for name in ("cdf", "sf", "pdf", "logsf", "logpdf"):
         assert_allclose(getattr(ours, name)(x), getattr(theirs, name)(x), rtol=1e-10, err_msg=name)
+    with mpmath.workdps(80):  # an older scipy rounds a tiny logcdf to 0
+        logcdf = [float(mpmath.log(1 - mpmath.exp(-t))) for t in x / theirs.mean()]
+    assert_allclose(ours.logcdf(x), logcdf, rtol=1e-10)
     assert_allclose(ours.ppf([1e-9, 0.7]), theirs.ppf([1e-9, 0.7]), rtol=1e-10)
 
 
