@@ -63,7 +63,7 @@ _IMAGINARY, _REAL = _Steps(2.0**-8, 4.1**-0.5, True), _Steps(2.0**-3, 2.3**-0.5,
 def slopes(call: Call, moves: Sequence[Move]) -> tuple[np.ndarray, _Values]:
     """A column for each move, NaN where `rtol` is not reached; and the values, whose error covers the slopes'."""
     found = np.full((call.size, len(moves)), math.nan, complex)
-    centre = _values(call, np.arange(call.size), 0, _input(call, 0))
+    centre = _values(call, np.arange(call.size), 0, _inputs(call)[0])
     is_real, is_open, error = np.ones(call.size, bool), np.isfinite(centre.log_abs), centre.error.copy()
     for value in (np.asarray(value) for value in (call.x, call.y, *call.parameters) if value is not None):
         is_real &= ~value.imag.any(axis=1) if value.ndim == 2 else value.imag == 0
@@ -125,13 +125,13 @@ def _extrapolated(
     return found, doubt
 
 
-def _input(call: Call, place: int) -> np.ndarray:
-    return [*call.parameters, *call.x.T][place]
+def _inputs(call: Call) -> list[np.ndarray]:
+    return [*call.parameters, *call.x.T]
 
 
 def _values(call: Call, some: np.ndarray, place: int, value: np.ndarray) -> _Values:
     """With one input changed."""
-    inputs, count = [*call.parameters, *call.x.T], len(call.parameters)
+    inputs, count = _inputs(call), len(call.parameters)
     inputs[place] = value
     x = call.x[some] if place < count else np.column_stack([column[some] for column in inputs[count:]])
     part = call.part(some, x, None if call.y is None else call.y[some], inputs[:count])
@@ -144,7 +144,7 @@ def _quotients(
     call: Call, centre: _Values, some: np.ndarray, move: Move, share: float, is_imaginary: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The central differences of log F and of F over a `share` of the room, the noise in them, and their steps."""
-    a, h = _input(call, move.place), share * move.room
+    a, h = _inputs(call)[move.place], share * move.room
     if is_imaginary:
         after = _values(call, some, move.place, a + 1j * h)
         ratio = np.exp(change := after.log_over(centre))

@@ -50,9 +50,8 @@ def _edge_log_density(law: Law, x: float) -> tuple[float, float]:
     )
     point = np.array([1.0 if law.b is None else 0.5])
     logs = ladder.evaluate([law.in_units(unit, factor)], np.zeros(1, int), point, goal)
-    return logs[0, VALUE, goal.column] + math.log(far) + math.log(unit) * (1 if x else -1), goal.error(logs)[
-        0
-    ]
+    value = logs[0, VALUE, goal.column] + math.log(far) + math.log(unit) * (1 if x else -1)
+    return value, goal.error(logs)[0]
 
 
 def _warn_of_overflow(values: np.ndarray, name: str) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..result import AccuracyWarning
-from ._core import UNIT, WAY_OUT, Budget, context, warn
-from ._density import TOLERANCE
+from ._core import UNIT, WAY_OUT, context, warn
+from ._density import TOLERANCE, is_affordable
 
 Index = tuple[int, ...]
 
@@ -21,7 +21,7 @@ def _doubtful(matrices: np.ndarray, sizes: np.ndarray, name: str) -> Iterator[tu
     for index in map(tuple, np.argwhere(sizes > _LARGE)):
         if max(np.count_nonzero(matrices[index], axis=axis).max() for axis in (0, 1)) <= 1:
             continue
-        if 1e6 + 3e4 * n * k * k > Budget().work:
+        if not is_affordable(n, k):
             error = 4 * UNIT * sizes.max()
             warn(
                 f"rounding in the spectrum of {name} can move logpdf by {error:.0e}; {WAY_OUT}",

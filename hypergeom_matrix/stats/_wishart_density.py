@@ -11,8 +11,8 @@ from scipy import linalg
 
 from ..result import AccuracyWarning
 from . import _bessel, _inputs, _wishart_long
-from ._core import UNIT, WAY_OUT, Budget, bessel, context, warn
-from ._density import TOLERANCE
+from ._core import UNIT, WAY_OUT, bessel, context, warn
+from ._density import TOLERANCE, is_affordable
 
 _LEAST_PIVOT = 1e-12  # as a share of its diagonal entry; below it, doubles cannot tell whether there is one
 
@@ -46,11 +46,6 @@ def root(matrix: np.ndarray, slack: float) -> np.ndarray | None:
     return units[:, None] * vectors * np.sqrt(np.where(values > noise, values, 0))
 
 
-def _is_affordable(dim: int) -> bool:
-    """In long numbers."""
-    return 1e6 + 3e4 * dim**3 <= Budget().work
-
-
 def _cholesky(matrices: np.ndarray) -> np.ndarray:
     """NaN for those that have no factor in doubles."""
     try:
@@ -74,9 +69,7 @@ def read(x: ArrayLike, dim: int, name: str) -> Points:
             factors[index], ruled[index] = np.eye(dim), -np.inf
             continue
         # Rounding can make a last pivot, or hide one.
-        definite = (
-            _wishart_long.rounded_factor(array[index]) if _is_affordable(dim) else _cholesky(array[index])
-        )
+        definite = (_wishart_long.rounded_factor if is_affordable(dim, dim) else _cholesky)(array[index])
         is_singular[index] = np.isnan(definite).any()
         factors[index] = factor if is_singular[index] else definite
     diagonals = np.where(is_singular[..., None], 0.0, factors.diagonal(0, -2, -1))
@@ -158,7 +151,7 @@ def logpdf(
     is_doubtful = (ruled == 0) & (
         np.isnan(logs) | (2 * found.error > TOLERANCE * np.maximum(1, np.abs(rough)))
     )
-    if is_doubtful.any() and not _is_affordable(dim):
+    if is_doubtful.any() and not is_affordable(dim, dim):
         worst = found.error[is_doubtful].max()
         warn(f"rounding leaves an estimated error of {worst:.0e} in logpdf; {WAY_OUT}", AccuracyWarning)
     else:

@@ -24,7 +24,7 @@ from .kernel import IDENTITY, ONE_ARGUMENT, TWO_ARGUMENTS
 from .vectors import MOST_VARIABLES, Stops, Survey, Vectors, arithmetic_for
 
 _FORECAST_WORK = 3e5  # no cheaper rival is worth a forecast of the degree
-_FEW_VARIABLES = 16
+_FEW_VARIABLES = 16  # with more, the chooser needs a true cost to hold against the plans
 _PLAN_WORK = 1e7  # in lanes, what takes as long as planning a row by itself
 
 
